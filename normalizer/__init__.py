@@ -1,0 +1,38 @@
+"""Rewrite LTL formulas into the Δ₂ normal form of Esparza, Rubio and Sickert."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from normalizer.errors import AtomWarning, LimitError, LtlError, ParseError
+from normalizer.formula import Formula
+from normalizer.limits import Limits
+from normalizer.syntax.parser import parse
+
+if TYPE_CHECKING:
+    from normalizer.api import derive, normalize
+    from normalizer.derivation import Derivation, Step
+
+__version__ = "0.1.0"
+__all__ = [
+    "AtomWarning",
+    "Derivation",
+    "Formula",
+    "LimitError",
+    "Limits",
+    "LtlError",
+    "ParseError",
+    "Step",
+    "derive",
+    "normalize",
+    "parse",
+]
+
+# Loaded on first use, so that the certificate checker can parse without importing the rewriter.
+_LAZY = {"derive": "api", "normalize": "api", "Derivation": "derivation", "Step": "derivation"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

@@ -1,0 +1,67 @@
+"""`normalize` and `derive`."""
+
+from normalizer.derivation import Derivation
+from normalizer.errors import LtlError
+from normalizer.formula import Formula
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.options import FORMS, STRATEGIES, check_choice
+from normalizer.rewrite.engine import Engine
+from normalizer.rewrite.pipeline import Pipeline
+from normalizer.rewrite.trace import Trace
+from normalizer.syntax.parser import FormulaLike, parse
+
+NO_DERIVATION = (
+    "the closed-form strategy has no derivation, so there is no certificate or explanation: "
+    "use --strategy small or paper, or check it end to end with verify-rules"
+)
+
+
+def normalize(
+    formula: FormulaLike,
+    form: str = "primal",
+    strategy: str = "small",
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    timeout: float | None = None,
+) -> Formula:
+    """An equivalent formula in normal form.
+
+    `form` is "primal", "dual" or "delta2", and `strategy` is "small", "paper" or "closed-form".
+    Raises `ParseError`, `LimitError`, or `TimeoutError` after `timeout` seconds.
+    """
+    return _rewrite(parse(formula, limits=limits), form, strategy, limits, timeout, None)
+
+
+def derive(
+    formula: FormulaLike,
+    form: str = "primal",
+    strategy: str = "small",
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    timeout: float | None = None,
+) -> Derivation:
+    """Like `normalize`, with every step that leads to the same result."""
+    text = formula if isinstance(formula, str) else None
+    return derive_parsed(parse(formula, limits=limits), text, form, strategy, limits, timeout)
+
+
+def derive_parsed(
+    formula: Formula, text: str | None, form: str, strategy: str, limits: Limits, timeout: float | None
+) -> Derivation:
+    """`text`, if given, is what the certificate states as its input."""
+    if strategy == "closed-form":
+        raise LtlError(NO_DERIVATION)
+    trace = Trace()
+    output = _rewrite(formula, form, strategy, limits, timeout, trace)
+    return Derivation(formula, output, form, strategy, trace.proof(formula, output), text)
+
+
+def _rewrite(
+    formula: Formula, form: str, strategy: str, limits: Limits, timeout: float | None, trace: Trace | None
+) -> Formula:
+    check_choice("form", form, FORMS)
+    check_choice("strategy", strategy, STRATEGIES)
+    output = Pipeline(Engine(formula, trace, limits, timeout), strategy)(formula, form)
+    if output.size > limits.max_size:
+        raise limits.exceeded("max_size")
+    return output

@@ -1,0 +1,1 @@
+"""The `ltl-normalize` command, and what all three commands share."""

@@ -1,0 +1,278 @@
+"""Immutable, interned formulas.
+
+Equal formulas are one object, so `is` compares them and a pass over a formula visits each
+shared subformula once. `make` changes nothing but this: it flattens, orders and deduplicates
+the operands of `&` and `|`, and it fuses a G over an F into GF and an F over a G into FG.
+"""
+
+from __future__ import annotations
+
+from _thread import RLock
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from operator import attrgetter
+from weakref import ref
+
+ATOM, NOT, AND, OR, IMPLIES, IFF, XOR = "ap", "!", "&", "|", "->", "<->", "xor"
+# These two occur in rules only: `c[x]`, and the place in a context where `x` goes.
+CONTEXT, HOLE_OP = "context", "hole"
+
+JUNCTIONS = frozenset({AND, OR})
+STRONG_OPS = frozenset({"U", "M", "F"})
+WEAK_OPS = frozenset({"W", "R", "G"})
+LIMIT_OPS = frozenset({"GF", "FG"})
+FUTURE_OPS = STRONG_OPS | WEAK_OPS | LIMIT_OPS | {"X"}
+PAST_OPS = frozenset("YZOHST")
+UNARY_OPS = frozenset({NOT, "X", "F", "G", "GF", "FG", "Y", "Z", "O", "H"})
+BINARY_OPS = frozenset({IMPLIES, IFF, XOR, "U", "W", "R", "M", "S", "T"})
+
+_DUAL_PAIRS = ["0 1", "& |", "X X", "F G", "GF FG", "U R", "W M", "Y Z", "O H", "S T"]
+DUAL = {a: b for one, other in map(str.split, _DUAL_PAIRS) for a, b in [(one, other), (other, one)]}
+"""The operator that a negation turns each operator into."""
+
+# What a formula contains. The rewriter steers by these bits; no checker reads them.
+STRONG = 1  # U, M or F, outside limit nodes
+WEAK = 2  # W, R or G, outside limit nodes
+LIMIT = 4
+FUTURE = 8
+PAST = 16
+SUGAR = 32  # ->, <->, xor, or a negation that is not on an atom
+HOLES = 64
+STRONG_UNDER_WEAK = 128  # breaks condition 1
+NESTED_LIMIT = 256  # breaks condition 2
+IMPURE_LIMIT = 512  # breaks condition 3
+FUTURE_UNDER_PAST = 1024
+NOT_NORMAL = STRONG_UNDER_WEAK | NESTED_LIMIT | IMPURE_LIMIT
+
+
+class _Fields:
+    __slots__ = ("__weakref__", "args", "flags", "key", "name", "op", "size")
+
+    op: str
+    args: tuple[Formula, ...]
+    name: str
+    size: int
+    flags: int
+    key: tuple[int, str, int]
+
+
+class Formula(_Fields):
+    """An LTL formula. Build one with `parse`; `str` gives Spot's syntax.
+
+    `op` is the operator as printed (`"ap"` for an atom, whose `name` is set), `args` are the
+    operands, and `size` counts the nodes of the syntax tree as Spot does.
+    """
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("formulas are immutable")
+
+    def __str__(self) -> str:
+        from normalizer.syntax.printer import to_text
+
+        return to_text(self)
+
+    def __repr__(self) -> str:
+        from normalizer.syntax.printer import abbreviate
+
+        return f"parse({abbreviate(self, 2000)!r})"
+
+    def _repr_latex_(self) -> str:
+        from normalizer.syntax.latex import to_latex
+
+        return f"${to_latex(self)}$"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # A flat table, because pickle recurses into nested objects.
+        index = {node: row for row, node in enumerate(subformulas(self))}
+        return _from_table, ([(f.op, f.name, [index[arg] for arg in f.args]) for f in index],)
+
+
+def _from_table(table: list[tuple[str, str, list[int]]]) -> Formula:
+    nodes: list[Formula] = []
+    for op, name, rows in table:
+        args = tuple(nodes[row] for row in rows)
+        nodes.append(named(op, name, args) if name or not args else make(op, args))
+    return nodes[-1]
+
+
+_pool: dict[tuple[object, ...], ref[Formula]] = {}
+_pool_lock = RLock()
+_MIN_SWEEP = 50_000
+_sweep_at = _MIN_SWEEP
+_by_key = attrgetter("key")
+
+
+def _number(text: str) -> int:
+    """Like `hash`, but the same in every process, so that operands sort the same way."""
+    return hash(int.from_bytes(text.encode("utf-8", "surrogatepass")))
+
+
+def _flags_of(op: str, below: int) -> int:
+    flags = below
+    if op in FUTURE_OPS:
+        flags |= FUTURE | (NESTED_LIMIT if below & LIMIT else 0)
+    if op in STRONG_OPS:
+        flags |= STRONG
+    elif op in WEAK_OPS:
+        flags |= WEAK | (STRONG_UNDER_WEAK if below & STRONG else 0)
+    elif op in LIMIT_OPS:
+        flags &= ~(STRONG | WEAK | STRONG_UNDER_WEAK)
+        flags |= LIMIT | (IMPURE_LIMIT if below & (WEAK if op == "GF" else STRONG) else 0)
+    elif op in PAST_OPS:
+        flags |= PAST | (FUTURE_UNDER_PAST if below & FUTURE else 0)
+    elif op in (IMPLIES, IFF, XOR, NOT):
+        flags |= SUGAR
+    elif op == HOLE_OP:
+        flags |= HOLES
+    return flags
+
+
+_traits: dict[tuple[str, int], tuple[int, int, int]] = {}
+
+
+def _create(identity: tuple[object, ...], op: str, args: tuple[Formula, ...], name: str) -> Formula:
+    size = below = digest = 0
+    for arg in args:
+        size += arg.size
+        below |= arg.flags
+        digest = (digest * 1_000_003 + arg.key[2]) % 0x1FFFFFFFFFFFFFFF
+    traits = _traits.get((op, below))
+    if traits is None:
+        own_size = 2 if op in LIMIT_OPS else 0 if op in ("0", "1") else 1
+        traits = _traits[op, below] = _flags_of(op, below), own_size, _number(op)
+    node = _Fields()
+    node.op, node.args, node.name = op, args, name
+    node.size = size = size + traits[1]
+    node.flags = traits[0]
+    # Operands sort by structure alone, never by age, so output does not depend on history.
+    if name or not args:
+        node.key = size, name, hash((traits[2], digest, _number(name)))
+    elif op == NOT and args[0].op == ATOM:
+        node.flags = 0
+        node.key = 1, args[0].name, args[0].key[2] + 1
+    else:
+        node.key = size, args[0].key[1], hash((traits[2], digest))
+    node.__class__ = Formula
+    fresh: Formula = node  # type: ignore[assignment]
+    with _pool_lock:
+        entry = _pool.get(identity)
+        if entry is not None and (earlier := entry()) is not None:
+            return earlier  # Another thread was faster.
+        _pool[identity] = ref(fresh)
+        if len(_pool) > _sweep_at:
+            _sweep()
+    return fresh
+
+
+def _sweep() -> None:
+    """Forget dead formulas, newest first, since an entry keeps its operands alive."""
+    global _sweep_at
+    identities = list(_pool)
+    while identities:
+        identity = identities.pop()
+        if _pool[identity]() is None:
+            del _pool[identity]
+    _sweep_at = max(_MIN_SWEEP, 2 * len(_pool))
+
+
+def named(op: str, name: str, args: tuple[Formula, ...] = ()) -> Formula:
+    """A leaf, or a context applied to its filler."""
+    identity = (op, args, name)
+    entry = _pool.get(identity)
+    return (entry and entry()) or _create(identity, op, args, name)
+
+
+def atom(name: str) -> Formula:
+    return named(ATOM, name)
+
+
+TRUE, FALSE, HOLE = named("1", ""), named("0", ""), named(HOLE_OP, "")
+
+
+def make(op: str, args: tuple[Formula, ...]) -> Formula:
+    """The formula with this operator and these operands."""
+    if op in JUNCTIONS:
+        return join(op, args)
+    inner = args[0].op
+    if op == "G" and inner == "F":
+        op, args = "GF", args[0].args
+    elif op == "F" and inner == "G":
+        op, args = "FG", args[0].args
+    elif (op == "GF" and inner == "G") or (op == "FG" and inner == "F"):
+        # Fuse from the inside, as reading the printed text would.
+        return make(op[0], (make(op[1], args),))
+    identity = (op, args)
+    entry = _pool.get(identity)
+    return (entry and entry()) or _create(identity, op, args, "")
+
+
+def join(op: str, parts: Iterable[Formula]) -> Formula:
+    """The conjunction or disjunction of any number of formulas."""
+    flat: set[Formula] = set()
+    for part in parts:
+        if part.op == op:
+            flat.update(part.args)
+        else:
+            flat.add(part)
+    if len(flat) < 2:
+        return flat.pop() if flat else TRUE if op == AND else FALSE
+    args = tuple(sorted(flat, key=_by_key))
+    identity = (op, args)
+    entry = _pool.get(identity)
+    return (entry and entry()) or _create(identity, op, args, "")
+
+
+def negation(formula: Formula) -> Formula:
+    return make(NOT, (formula,))
+
+
+def operands(op: str, formula: Formula) -> tuple[Formula, ...]:
+    """The conjuncts or disjuncts of a formula, which may be the only one."""
+    return formula.args if formula.op == op else (formula,)
+
+
+def with_args(node: Formula, args: Sequence[Formula]) -> Formula:
+    """`node` with other operands."""
+    if not args:
+        return node
+    return named(CONTEXT, node.name, tuple(args)) if node.op == CONTEXT else make(node.op, tuple(args))
+
+
+def subformulas(
+    *roots: Formula, skip: Container[Formula] = (), enter: Callable[[Formula], object] | None = None
+) -> Iterator[Formula]:
+    """Each distinct subformula once, operands before their parents.
+
+    Nodes in `skip` are left out with all below them. A node that fails `enter` counts as a leaf.
+    """
+    seen: set[Formula] = set()
+    stack: list[Formula | None] = list(reversed(roots))
+    waiting: list[Formula] = []
+    while stack:
+        node = stack.pop()
+        if node is None:
+            yield waiting.pop()
+        elif node not in seen and node not in skip:
+            seen.add(node)
+            if node.args and (enter is None or enter(node)):
+                waiting.append(node)
+                stack.append(None)
+                stack.extend(node.args[::-1])
+            else:
+                yield node
+
+
+def atom_names(*formulas: Formula) -> list[str]:
+    return sorted(node.name for node in subformulas(*formulas) if node.op == ATOM)
+
+
+def substitute(
+    formula: Formula, replacements: dict[Formula, Formula], enter: Callable[[Formula], object] | None = None
+) -> Formula:
+    """Replace the outermost occurrences of some subformulas, below the nodes that pass `enter`."""
+    done = dict(replacements)
+    for node in subformulas(formula, skip=replacements, enter=enter):
+        if enter is None or enter(node):
+            done[node] = with_args(node, [done.get(arg, arg) for arg in node.args])
+    return done.get(formula, formula)

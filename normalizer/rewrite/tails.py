@@ -1,0 +1,62 @@
+"""Expand W, R and G once for all the goals below them.
+
+Rule (2) copies the prefix `p` of `p W q` for every goal in `p`. Here `p W q` becomes
+`p U (q | t)`, where the tail `t` says only how `Gp` ends. `small.rules` defines tails.
+"""
+
+from normalizer.formula import AND, FALSE, JUNCTIONS, STRONG, STRONG_UNDER_WEAK, TRUE, Formula, join, make
+from normalizer.rewrite.reduce import Reducer
+from normalizer.rewrite.shapes import bind, decisive, highest, open_at
+from normalizer.rewrite.splitting import by_work, split
+from normalizer.rewrite.tasks import Task
+
+
+class Tails:
+    def __init__(self, simplify: Reducer) -> None:
+        self._simplify = simplify
+        self._engine = simplify.engine
+        self._tails: dict[Formula, Formula] = {}
+
+    def expand(self, node: Formula) -> Task[Formula]:
+        """A U or M formula equivalent to a W, R or G node."""
+        tail = yield self._tail(make("G", (decisive(node),)))
+        return self._engine.apply(f"{node.op}-tail", t=tail, **bind(node))
+
+    def _tail(self, formula: Formula) -> Task[Formula]:
+        """A formula `t`, after rewriting `formula` to `formula U t`."""
+        if formula not in self._tails:
+            engine = self._engine
+            engine.charge(1)
+            simple = self._simplify(formula)
+            if simple.op == "G" and simple.flags & STRONG_UNDER_WEAK:
+                simple = split(engine, simple, by_work(STRONG, 1)) or simple
+            raw = yield self._of_simple(simple)
+            tail = self._tails[formula] = self._simplify(raw)
+            engine.congruence("U", (simple, raw), (engine.revert(simple, formula), tail))
+        return self._tails[formula]
+
+    def _of_simple(self, formula: Formula) -> Task[Formula]:
+        engine, op = self._engine, formula.op
+        if formula.flags & STRONG_UNDER_WEAK:
+            if op == "G":
+                return (yield self._by_goal(formula))  # type: ignore[no-any-return]
+            if op == "X":
+                inner = yield self._tail(formula.args[0])
+                return engine.apply("tail-X", p=formula.args[0], s=inner).args[1]
+            if op in JUNCTIONS:
+                half = len(formula.args) // 2
+                p, q = join(op, formula.args[:half]), join(op, formula.args[half:])
+                s, t = (yield self._tail(p)), (yield self._tail(q))
+                if op != AND or all(self._simplify.implies(x, make("X", (x,))) for x in (s, t)):
+                    return engine.apply("tail-and" if op == AND else "tail-or", p=p, q=q, s=s, t=t).args[1]
+        return engine.apply("tail-self", p=formula).args[1]
+
+    def _by_goal(self, formula: Formula) -> Task[Formula]:
+        engine, (body,) = self._engine, formula.args
+        opened, context, filler = open_at(engine, body, next(highest(body, strong=True)), always=True)
+        exposed = engine.rebuild(formula, (opened,))
+        s = yield self._tail(make("G", (engine.fill(context, TRUE),)))
+        t = yield self._tail(make("G", (engine.fill(context, FALSE),)))
+        tail = engine.apply("tail-split", c=context, p=filler.args[0], s=s, t=t).args[1]
+        engine.congruence("U", (exposed, tail), (engine.revert(exposed, formula), tail))
+        return tail

@@ -1,0 +1,112 @@
+"""Print formulas in Spot's syntax."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST, PAST_OPS, Formula
+from normalizer.syntax.words import SHORT_NAME
+
+Layout = Callable[[Formula], list[str | Formula]]
+"""Gives the text of one node, with its operands left as formulas."""
+
+_BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|[UWRMV])\Z)[A-EH-Za-z_.][A-Za-z0-9_.]*")
+_SHORT_NAME = re.compile(SHORT_NAME)
+# Larger subformulas are not kept as strings: a deep chain would take quadratic memory.
+_REUSED_SIZE = 400
+
+
+@lru_cache(maxsize=4096)
+def atom_text(name: str, beside_past: bool = False) -> str:
+    if _BARE_NAME.fullmatch(name) and name.lower() != "false" and not (beside_past and name in PAST_OPS):
+        return name
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _layout(node: Formula, beside_past: bool = False) -> list[str | Formula]:
+    op, args = node.op, node.args
+    if not args:
+        return [atom_text(node.name, beside_past) if op == ATOM else "_" if op == HOLE_OP else op]
+    if len(args) > 1:
+        row: list[str | Formula] = []
+        separator = f" {op} "
+        for arg in args:
+            row += ("(", arg, ")", separator) if len(arg.args) > 1 else (arg, separator)
+        row.pop()
+        return row
+    (arg,) = args
+    if op == CONTEXT:
+        return [f"{node.name}[", arg, "]"]
+    # After Y, Spot would read `Y Req` as `Y R eq`.
+    if len(arg.args) > 1 or (op in PAST_OPS and arg.name.startswith(("U", "W", "R", "M", "V"))):
+        return [f"{op}(", arg, ")"]
+    if op == NOT:
+        return [op, arg]
+    if op in PAST_OPS or arg.op in PAST_OPS or arg.op == CONTEXT:
+        return [f"{op} ", arg]
+    return [op if arg.args or _SHORT_NAME.fullmatch(arg.name) else f"{op} ", arg]
+
+
+def layout_for(formula: Formula) -> Layout:
+    return (lambda node: _layout(node, True)) if formula.flags & PAST else _layout
+
+
+def pieces(formula: Formula, layout: Layout) -> Iterator[str]:
+    """The text from left to right, without building more of it than is read."""
+    stack: list[str | Formula] = [formula]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            yield item
+        else:
+            stack += reversed(layout(item))
+
+
+def to_text(formula: Formula) -> str:
+    layout = layout_for(formula)
+    known: dict[Formula, str] = {}
+    out: list[str] = []
+    stack: list[str | Formula | tuple[Formula, int]] = [formula]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            out.append(item)
+        elif isinstance(item, tuple):
+            node, start = item
+            known[node] = text = "".join(out[start:])
+            out[start:] = (text,)
+        elif item in known:
+            out.append(known[item])
+        else:
+            if 10 < item.size <= _REUSED_SIZE:
+                stack.append((item, len(out)))
+            stack += reversed(layout(item))
+    return "".join(out)
+
+
+def abbreviate(formula: Formula, width: int = 100) -> str:
+    """The text, with `…` for the deepest parts if it is longer than `width`."""
+    layout = layout_for(formula)
+    row: list[str | Formula] = [formula]
+    length, grown = 1, True
+    while grown:
+        grown = False
+        expanded: list[str | Formula] = []
+        for item in row:
+            if isinstance(item, Formula):
+                parts = layout(item)
+                if len(parts) > width // 2:
+                    parts = [*_first_operands(item, parts, width // 16), f" {item.op} …"]
+                extra = sum(len(part) if isinstance(part, str) else 1 for part in parts) - 1
+                if length + extra <= width:
+                    length, grown = length + extra, True
+                    expanded += parts
+                    continue
+            expanded.append(item)
+        row = expanded
+    return "".join(item if isinstance(item, str) else "…" for item in row)
+
+
+def _first_operands(node: Formula, parts: list[str | Formula], count: int) -> list[str | Formula]:
+    separators = [index for index, part in enumerate(parts) if part == f" {node.op} "]
+    return parts[: separators[min(count, len(separators) - 1)]]

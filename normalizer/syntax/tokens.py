@@ -1,0 +1,71 @@
+"""The spellings of Spot 2.13, as two patterns: one where an operand is due, one for an operator.
+
+Spot's lexer has the same two states, which is why `Ub` is an atom but `a Ub` is `a U b`.
+"""
+
+import re
+
+from normalizer.formula import AND, IFF, IMPLIES, NOT, OR, XOR
+from normalizer.syntax.words import SHORT_NAME
+
+
+def _table(spellings: dict[str, str]) -> dict[str, str]:
+    return {spelling: op for op, listed in spellings.items() for spelling in listed.split()}
+
+
+PREFIX = _table({NOT: "! ~ ¬", "X": "X ○ ◯ Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
+INFIX = _table(
+    {
+        AND: "& && /\\ * ∧ ∩",
+        OR: "| || \\/ + ∨ ∪",
+        IMPLIES: "-> --> => → ⟶ ⇒ ⟹",
+        IFF: "<-> <--> <=> ↔ ⇔ ⟷ ⟺",
+        XOR: "xor ^ ⊕",
+        "R": "R V",
+        **{op: op for op in "UWMST"},
+    }
+)
+PRECEDENCE = {IMPLIES: 1, IFF: 1, OR: 2, XOR: 3, AND: 4} | dict.fromkeys("UWRMST", 5)
+
+_SPACE = r"[\s\u200b\ufeff]*"
+_LETTER = "[A-Za-z0-9_.]"
+_END = f"(?!{_LETTER})"
+WORD = re.compile(f"{_LETTER}+")
+
+
+def _one_of(spellings: dict[str, str]) -> str:
+    symbols = [spelling for spelling in spellings if not spelling.isascii() or not spelling.isalpha()]
+    return "|".join(map(re.escape, sorted(symbols, key=len, reverse=True)))
+
+
+def operand_pattern(whole_words: bool) -> re.Pattern[str]:
+    if whole_words:
+        temporal = f"[FGX](?=[FGX]*(?:{SHORT_NAME})?{_END})"
+        name = f"[A-Za-z_.]{_LETTER}*"
+    else:
+        temporal = "[GX](?![0-9])|F(?![0-9]|(?i:alse))"
+        name = f"(?:[A-EH-Za-z_.]|[FGX][0-9]){_LETTER}*"
+    return re.compile(
+        rf"{_SPACE}(?:(?P<open>\()|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
+        rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|[0⊥])"
+        rf"|(?P<other>(?:[UWRMV]|xor){_END})|(?P<name>{name})"
+        r'|(?P<quoted>"(?:[^"\\]|\\.)*"|[“”„](?:[^"“”\\]|\\.)*["“”])|(?P<comment>/\*)|(?P<end>))',
+        re.DOTALL,
+    )
+
+
+def operator_pattern(whole_words: bool) -> re.Pattern[str]:
+    until = f"[UWRMV]{_END}" if whole_words else "[UWRMV]"
+    return re.compile(
+        rf"{_SPACE}(?:(?P<close>\))|(?P<other>\|[-=]>)|(?P<infix>{_one_of(INFIX)}|{until}|(?:xor|[ST]){_END})"
+        r"|(?P<suffix>=[01]|[\u0304\u0305])|(?P<comment>/\*)|(?P<end>))"
+    )
+
+
+# These are compiled by `re` when first used.
+RANGE_START = rf"{_SPACE}\[(?!\])"
+RANGE = (
+    rf"{_SPACE}\[\s*(?P<low>[0-9]+)?\s*"
+    r"(?:(?P<to>:|\.\.|,|to)\s*(?:(?P<high>[0-9]+)|\$|inf)?\s*)?(?P<strong>!)?\]"
+)
+PSL = r"\{|\}|\[\][-=]>|<>[-=]>|\|[-=]>|\[[*+=:]|\[->|##|;|[◇□][→⇒]|[↦⤇]"
