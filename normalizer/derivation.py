@@ -86,11 +86,11 @@ class Derivation:
         text = str(self.input) if self._text is None else self._text
         return certificate_line(text, str(self.output), self.form, self._proof)
 
-    def explain(self, width: int = 100) -> str:
-        """The steps for a person to read, with formulas abbreviated to `width` characters."""
+    def explain(self, width: int = 100, max_steps: int | None = None) -> str:
+        """The first steps for a person to read, with formulas abbreviated to `width` characters."""
         from normalizer.explain import explain
 
-        return explain(self, width)
+        return explain(self, width, max_steps)
 
     def __repr__(self) -> str:
         return f"<Derivation of {self.output!r} from {self.input!r} in {len(self.steps)} steps>"

@@ -9,14 +9,17 @@ def step_title(step: Step) -> str:
     return f"{step.stage}: {step.rule}{number}" + (", right to left" if step.backwards else "")
 
 
-def explain(derivation: Derivation, width: int) -> str:
+def explain(derivation: Derivation, width: int, max_steps: int | None) -> str:
     lines = [f"input:  {abbreviate(derivation.input, width)}"]
-    for number, step in enumerate(derivation.steps, 1):
+    steps = derivation.steps
+    for number, step in enumerate(steps[:max_steps], 1):
         lines.append(f"{number:>4}. {step_title(step)}")
         if step.stage == "side condition":
             lines.append(f"        holds   {abbreviate(step.before, width)}")
         else:
             lines.append(f"        before  {abbreviate(step.before, width)}")
             lines.append(f"        after   {abbreviate(step.after, width)}")
+    if max_steps is not None and len(steps) > max_steps:
+        lines.append(f"      and {len(steps) - max_steps:,} more steps")
     lines.append(f"output: {abbreviate(derivation.output, width)}")
     return "\n".join(lines)

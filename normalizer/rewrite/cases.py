@@ -61,7 +61,9 @@ def split_on(simplify: Reducer, formula: Formula, pivot: Formula) -> tuple[Formu
         if any(arg in marked for arg in args) or node.op == pivot.op:
             if node.op == pivot.op in JUNCTIONS and set(pivot.args).issubset(args):
                 rest = [arg for arg in args if arg not in pivot.args]
-                new = engine.congruence(node.op, (pivot, *rest), (pivot, *(marked.get(arg, arg) for arg in rest)))
+                new = engine.congruence(
+                    node.op, (pivot, *rest), (pivot, *(marked.get(arg, arg) for arg in rest))
+                )
                 marked[node] = new
                 holed[node] = join(node.op, [HOLE, *(holed.get(arg, arg) for arg in rest)])
                 continue

@@ -121,9 +121,7 @@ class Engine:
         """Replace subformulas by what they were rewritten to, below the nodes that pass `enter`."""
         return self._map(formula, rewritten, enter, self.rebuild)
 
-    def context(
-        self, formula: Formula, filler: Formula, enter: Callable[[Formula], object]
-    ) -> Formula:
+    def context(self, formula: Formula, filler: Formula, enter: Callable[[Formula], object]) -> Formula:
         """`formula` with a hole for each occurrence of `filler` below the nodes that pass `enter`."""
         context = self._map(formula, {filler: HOLE}, enter, _remake)
         self._filled[context, filler] = formula
@@ -170,7 +168,9 @@ class Engine:
             self._input_counted = True
             self._allowance += _WORK_PER_INPUT_NODE * sum(1 for _ in subformulas(self._input))
         if self.work > self._allowance:
-            reason = f"rewriting visits more than {self._allowance:,} nodes, which is all that this limit allows"
+            reason = (
+                f"rewriting visits more than {self._allowance:,} nodes, which is all that this limit allows"
+            )
             raise self._limits.exceeded("max_size", reason)
         self.check_time()
 
@@ -180,9 +180,12 @@ class Engine:
 
     def check_size(self, formula: Formula) -> Formula:
         """Give up on a partial result so far past the size limit that it will not come back."""
-        if formula.size > 4 * self._ceiling:
-            raise self._limits.exceeded("max_size")
+        self.check_nodes(formula.size)
         return formula
+
+    def check_nodes(self, size: int) -> None:
+        if size > 4 * self._ceiling:
+            raise self._limits.exceeded("max_size")
 
 
 def _remake(node: Formula, args: tuple[Formula, ...]) -> Formula:

@@ -8,7 +8,17 @@ from normalizer.rewrite.signature import Signatures
 # The first rules of the file take junctions of any width, so they are applied by name below.
 _RULES = RuleIndex(
     "implication",
-    omit=("same", "from-false", "to-true", "to-and", "from-or", "from-and", "to-or", "from-opposite", "to-opposite"),
+    omit=(
+        "same",
+        "from-false",
+        "to-true",
+        "to-and",
+        "from-or",
+        "from-and",
+        "to-or",
+        "from-opposite",
+        "to-opposite",
+    ),
 )
 _FUEL = 120
 _DEEPEST = 40
@@ -17,7 +27,9 @@ _DEEPEST = 40
 class Implications:
     """A sound and incomplete search. Each question gets the same fuel, so answers can be kept."""
 
-    def __init__(self, engine: Engine, bits: Signatures, answers: dict[tuple[Formula, Formula], bool]) -> None:
+    def __init__(
+        self, engine: Engine, bits: Signatures, answers: dict[tuple[Formula, Formula], bool]
+    ) -> None:
         self._engine = engine
         self._bits = bits
         self._answers = answers

@@ -120,7 +120,9 @@ class RuleIndex(dict[tuple[str, ...], list[tuple[str, Matcher]]]):
                         rules.setdefault(rule.lhs.op, []).append(rule)
             self._rules = rules
         self[key] = found = [
-            (rule.name, _matcher(rule.name)) for rule in self._rules.get(key[0], ()) if _fits(rule.lhs, key[1:])
+            (rule.name, _matcher(rule.name))
+            for rule in self._rules.get(key[0], ())
+            if _fits(rule.lhs, key[1:])
         ]
         return found
 

@@ -5,7 +5,16 @@ from itertools import count
 from normalizer.formula import AND, ATOM, IFF, IMPLIES, JUNCTIONS, NOT, OR, SUGAR, XOR, Formula, join
 from normalizer.rewrite.engine import Engine
 
-_WORDS = {IMPLIES: "implies", IFF: "iff", XOR: "xor", NOT: "not", AND: "and", OR: "or", "1": "true", "0": "false"}
+_WORDS = {
+    IMPLIES: "implies",
+    IFF: "iff",
+    XOR: "xor",
+    NOT: "not",
+    AND: "and",
+    OR: "or",
+    "1": "true",
+    "0": "false",
+}
 
 
 def _is_sugar(node: Formula) -> bool:
@@ -59,7 +68,9 @@ class NegationNormalForm:
         key = node, doublings
         if key not in self._unfolded:
             self._unfolded[key] = (
-                self._advance(self._unfold(node, doublings - 1), doublings - 1) if doublings else self._step(node)
+                self._advance(self._unfold(node, doublings - 1), doublings - 1)
+                if doublings
+                else self._step(node)
             )
         return self._unfolded[key]
 
@@ -71,4 +82,6 @@ class NegationNormalForm:
         if len(args) > 2:
             half = len(args) // 2
             args = join(node.op, args[:half]), join(node.op, args[half:])
-        return self._engine.apply(prefix + _WORDS.get(node.op, node.op), **dict(zip("pq", args, strict=False)))
+        return self._engine.apply(
+            prefix + _WORDS.get(node.op, node.op), **dict(zip("pq", args, strict=False))
+        )

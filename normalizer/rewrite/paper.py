@@ -41,10 +41,11 @@ def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:
 def split_weak(engine: Engine, node: Formula, target: Formula) -> Formula:
     """Rule (2): a W, R or G node, by whether the goal of `target` in its invariant recurs."""
     invariant, exit = decisive(node), other_operand(node)
-    opened, context, filler = open_at(engine, invariant, target)
-    engine.rebuild(node, [opened if index == (node.op == "R") else arg for index, arg in enumerate(node.args)])
-    bindings = bind(filler) | ({"r": exit} if exit else {})
-    result = engine.apply(variant("paper-2", node.op, filler.op), c=context, **bindings)
+    opened, kind, bindings = open_at(engine, invariant, target)
+    engine.rebuild(
+        node, [opened if index == (node.op == "R") else arg for index, arg in enumerate(node.args)]
+    )
+    result = engine.apply(variant("paper-2", node.op, kind), **bindings, **({"r": exit} if exit else {}))
     if opened is invariant:
         return result
     original = {opened: engine.revert(opened, invariant)}
@@ -59,10 +60,9 @@ def pull_limit(engine: Engine, formula: Formula, limit: Formula) -> Formula:
 
 def split_limit(engine: Engine, limit: Formula, target: Formula) -> Formula:
     """Rules (5) and (6): take a W out of a GF, or a U out of an FG."""
-    opened, context, filler = open_at(engine, limit.args[0], target)
+    opened, kind, bindings = open_at(engine, limit.args[0], target)
     engine.congruence(limit.op, limit.args, (opened,))
-    rule = variant("paper-5" if limit.op == "GF" else "paper-6", filler.op)
-    return engine.apply(rule, c=context, **bind(filler))
+    return engine.apply(variant("paper-5" if limit.op == "GF" else "paper-6", kind), **bindings)
 
 
 class Paper:

@@ -41,9 +41,10 @@ class Pipeline:
     def __call__(self, formula: Formula, form: str) -> Formula:
         formula = self._engine.check_size(self._basic(self._nnf(formula)))
         if formula.flags & FUTURE_UNDER_PAST:
+            from normalizer.rewrite.reduce import Reducer
             from normalizer.rewrite.separation import Separation
 
-            formula = Separation(self._engine, self._simplify)(formula)
+            formula = Separation(self._engine, self._basic, Reducer(self._engine))(formula)
         return {"primal": self._primal, "dual": self._dual, "delta2": self._delta2}[form](formula)
 
     def _dual(self, formula: Formula) -> Formula:
@@ -62,10 +63,7 @@ class Pipeline:
 
     def _delta2(self, formula: Formula) -> Formula:
         """Leave alone each top-level part in Δ₂, and take the smaller form of each other one."""
-        result = self._parts_in_delta2(formula, Alternation())
-        return result
-
-    def _parts_in_delta2(self, formula: Formula, alternation: Alternation) -> Formula:
+        alternation = Alternation()
         done: dict[Formula, Formula] = {}
         for node in subformulas(formula, enter=lambda node: node.op in JUNCTIONS):
             if node.op in JUNCTIONS:

@@ -27,8 +27,12 @@ from normalizer.rewrite.signature import ALL, BINARY, UNARY, Signatures
 from normalizer.rewrite.simplify import Simplifier, for_junction
 from normalizer.rules.catalogue import group_of, rule_named
 
-_BY_NAME = [for_junction(op, f"and-{rule}") for op in JUNCTIONS for rule in ("absorb", "prune", "assume", "or")]
-_RULES = RuleIndex("basic", "reduce", "merge", omit=[*_BY_NAME, "and-false", "and-true", "or-false", "or-true"])
+_BY_NAME = [
+    for_junction(op, f"and-{rule}") for op in JUNCTIONS for rule in ("absorb", "prune", "assume", "or")
+]
+_RULES = RuleIndex(
+    "basic", "reduce", "merge", omit=[*_BY_NAME, "and-false", "and-true", "or-false", "or-true"]
+)
 _STRUCTURE = STRONG | WEAK | LIMIT | NOT_NORMAL
 # Comparing all pairs of operands is quadratic, so wider junctions get only the linear steps.
 _WIDEST_PAIRING = 64
@@ -152,7 +156,12 @@ class Reducer(Simplifier):
                 if strong is not weak:
                     together &= strong_bits
                     if not strong_bits & outside and self._entails(op, strong, weak):
-                        return [((strong, weak), self.engine.apply(for_junction(op, "and-absorb"), p=strong, q=weak))]
+                        return [
+                            (
+                                (strong, weak),
+                                self.engine.apply(for_junction(op, "and-absorb"), p=strong, q=weak),
+                            )
+                        ]
             if 2 < len(args) <= 8 and together and not together & outside:
                 if self._entails(op, rest := without(node, weak), weak):
                     return [(args, self.engine.apply(for_junction(op, "and-absorb"), p=rest, q=weak))]
@@ -188,7 +197,9 @@ class Reducer(Simplifier):
                                 return [((fact, choice), result)]
         return []
 
-    def _drop(self, op: str, fact: Formula, choice: Formula, case: Formula, dropped: Formula) -> Formula | None:
+    def _drop(
+        self, op: str, fact: Formula, choice: Formula, case: Formula, dropped: Formula
+    ) -> Formula | None:
         others, apply = without(choice, case), self.engine.apply
         if dropped is case:
             if self._entails(op, join(op, (fact, case)), others):
@@ -241,7 +252,9 @@ class Reducer(Simplifier):
             if one not in used and other not in used:
                 for rule, match in _RULES[op, one.op, other.op]:
                     bindings = match(self.bits, self.implies, one, other)
-                    if bindings is not None and (result := self._accepted(rule, bindings, one.flags | other.flags)):
+                    if bindings is not None and (
+                        result := self._accepted(rule, bindings, one.flags | other.flags)
+                    ):
                         groups.append(((one, other), result))
                         used.update((one, other))
                         break

@@ -1,6 +1,7 @@
 """What U, M and F have in common, and W, R and G, written down once."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from normalizer.formula import (
     LIMIT,
@@ -63,12 +64,18 @@ def lowest_limits(formula: Formula) -> Iterator[Formula]:
     return (node for node in below if node.op in LIMIT_OPS and not node.args[0].flags & LIMIT)
 
 
-def open_at(
-    engine: Engine, formula: Formula, target: Formula, always: bool = False
-) -> tuple[Formula, Formula, Formula]:
+class Opening(NamedTuple):
+    formula: Formula
+    """Equivalent to the formula that was opened, and equal to the context with its filler."""
+    op: str
+    """The operator of the filler."""
+    bindings: dict[str, Formula]
+    """The context `c`, and the operands of the filler."""
+
+
+def open_at(engine: Engine, formula: Formula, target: Formula, always: bool = False) -> Opening:
     """Cut `target` out of `formula`, jointly with all nodes of its kind that share its goal.
 
-    Returns an equivalent formula, a context, and the filler that makes the context that formula.
     Several nodes `p U q` become `(p W q) & Fq`, with the one filler `Fq`; dually for W.
     With `always`, so does a single one.
     """
@@ -76,12 +83,18 @@ def open_at(
     ops = STRONG_OPS if strong else WEAK_OPS
     enter: Callable[[Formula], int] = has_strong if strong else has_weak
     goal = decisive(target)
-    nodes = list(subformulas(formula, enter=enter))
-    if always or sum(node.op in ops and decisive(node) is goal for node in nodes) > 1:
-        done: dict[Formula, Formula] = {}
-        for node in filter(enter, nodes):
-            done[node] = new = engine.rebuild(node, [done.get(arg, arg) for arg in node.args])
-            if node.op in ops and len(node.args) == 2 and decisive(node) is goal:
-                done[node] = engine.apply(f"{node.op}-goal", **bind(new))
-        formula, target = done[formula], make("F" if strong else "G", (goal,))
-    return formula, engine.context(formula, target, enter), target
+    nodes = list(filter(enter, subformulas(formula, enter=enter)))
+    sharing = {node for node in nodes if node.op in ops and decisive(node) is goal}
+    if len(sharing) == 1 and not always:
+        return Opening(formula, target.op, bind(target) | {"c": engine.context(formula, target, enter)})
+    engine.charge(len(nodes))
+    done: dict[Formula, Formula] = {}
+    for node in nodes:
+        done[node] = new = engine.rebuild(node, [done.get(arg, arg) for arg in node.args])
+        if node in sharing and len(node.args) == 2:
+            done[node] = engine.apply(f"{node.op}-goal", **bind(new))
+    op = "F" if strong else "G"
+    filler = make(op, (goal,))
+    # An F over the goal `Gq` is a limit node, which the flags of its parents show as such.
+    context = engine.context(done[formula], filler, has_limit if filler.op in LIMIT_OPS else enter)
+    return Opening(done[formula], op, {"c": context, "p": goal})

@@ -73,7 +73,9 @@ class Small:
         if formula.op in JUNCTIONS:
             parts = []
             for part in formula.args:
-                parts.append((yield self._solve(part, search or top, top)) if part.flags & NOT_NORMAL else part)
+                parts.append(
+                    (yield self._solve(part, search or top, top)) if part.flags & NOT_NORMAL else part
+                )
             result = yield self._solve(self.simplify(engine.rebuild(formula, parts)), search)
         else:
             result = yield self._by_moves(formula, search, top)
@@ -136,7 +138,9 @@ class Small:
         return len(goals) > 1
 
     def _offenders(self, formula: Formula) -> list[Formula]:
-        below = subformulas(formula, enter=lambda node: node.flags & STRONG_UNDER_WEAK and node.op not in WEAK_OPS)
+        below = subformulas(
+            formula, enter=lambda node: node.flags & STRONG_UNDER_WEAK and node.op not in WEAK_OPS
+        )
         return [node for node in below if node.op in WEAK_OPS and node.flags & STRONG]
 
     def _weak_moves(self, node: Formula) -> Iterator[Formula | Task[Formula]]:

@@ -53,10 +53,10 @@ class Tails:
 
     def _by_goal(self, formula: Formula) -> Task[Formula]:
         engine, (body,) = self._engine, formula.args
-        opened, context, filler = open_at(engine, body, next(highest(body, strong=True)), always=True)
+        opened, _, bindings = open_at(engine, body, next(highest(body, strong=True)), always=True)
         exposed = engine.rebuild(formula, (opened,))
-        s = yield self._tail(make("G", (engine.fill(context, TRUE),)))
-        t = yield self._tail(make("G", (engine.fill(context, FALSE),)))
-        tail = engine.apply("tail-split", c=context, p=filler.args[0], s=s, t=t).args[1]
+        s = yield self._tail(make("G", (engine.fill(bindings["c"], TRUE),)))
+        t = yield self._tail(make("G", (engine.fill(bindings["c"], FALSE),)))
+        tail = engine.apply("tail-split", s=s, t=t, **bindings).args[1]
         engine.congruence("U", (exposed, tail), (engine.revert(exposed, formula), tail))
         return tail

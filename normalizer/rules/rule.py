@@ -62,7 +62,9 @@ def read_rule(parser: Parser, default_name: str = "") -> Rule:
         if not text.startswith(separator, position) or re.match(r"if\w", text[position : position + 3]):
             raise parser.unexpected(position, f"an operator, '{separator}' or the end of the rule")
         left, position = parser.formula(position + len(separator))
-        right, position = parser.formula(position + 2) if text.startswith("==", position) else (TRUE, position)
+        right, position = (
+            parser.formula(position + 2) if text.startswith("==", position) else (TRUE, position)
+        )
         conditions.append((left, right))
         separator = ","
     rule = Rule(heading[1] if heading else default_name, lhs, rhs, tuple(conditions))

@@ -30,7 +30,9 @@ _MOST_PIECES = 20_000
 def _layout(node: Formula) -> list[str | Formula]:
     if node.op == ATOM:
         return [r"\mathit{" + "".join(_ESCAPES.get(char, char) for char in node.name) + "}"]
-    wrapped: list[list[str | Formula]] = [["(", arg, ")"] if len(arg.args) > 1 else [arg] for arg in node.args]
+    wrapped: list[list[str | Formula]] = [
+        ["(", arg, ")"] if len(arg.args) > 1 else [arg] for arg in node.args
+    ]
     if len(wrapped) < 2:
         symbol = _SYMBOLS.get(node.op, rf"\mathsf{{{node.op}}}\,")
         return [symbol + " ", *wrapped[0]] if wrapped else [symbol]

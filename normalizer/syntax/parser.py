@@ -151,7 +151,9 @@ class Parser:
                 elif context or kind != "close":
                     closer = "]" if context else ")"
                     column = opened_at - text.rfind("\n", 0, opened_at)
-                    raise self.unexpected(start, f"an operator, or the '{closer}' that closes column {column}")
+                    raise self.unexpected(
+                        start, f"an operator, or the '{closer}' that closes column {column}"
+                    )
             op = INFIX[token["infix"]]
             level = PRECEDENCE[op]
             if op in "UWRM" and text[position : position + 1].isalpha():
@@ -184,7 +186,11 @@ class Parser:
             position = token.end()
             spelling = token[kind]
             if kind == "name":
-                if self._contexts and text.startswith("[", position) and text[position + 1 : position + 2] != "]":
+                if (
+                    self._contexts
+                    and text.startswith("[", position)
+                    and text[position + 1 : position + 2] != "]"
+                ):
                     pending.append((_BRACKET, spelling, position))
                     position += 1
                 elif spelling in ("Y", "Z", "O", "H") and self._is_past_prefix(position):

@@ -1,0 +1,94 @@
+"""How a command starts and ends: signals, closed pipes and the exit status."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from collections.abc import Container
+from importlib import import_module
+
+from normalizer.errors import LtlError
+
+
+class _Interrupt(KeyboardInterrupt):
+    pass
+
+
+class _Uninterrupted:
+    """While this is entered, a first Ctrl-C waits, so that what is being written stays whole."""
+
+    _entered = False
+    _pending = 0
+
+    def __enter__(self) -> None:
+        self._entered = True
+
+    def __exit__(self, *exception: object) -> None:
+        self._entered = False
+        if self._pending:
+            self.interrupt(self._pending, None)
+
+    def interrupt(self, number: int, frame: object) -> None:
+        if self._entered and not self._pending:
+            self._pending = number
+            return
+        self._pending = 0
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, signal.SIG_IGN)  # Cleaning up is short, and must finish.
+        raise _Interrupt(number)
+
+
+uninterrupted = _Uninterrupted()
+
+
+def collect_rarely() -> None:
+    """Formulas form no cycles, so the collector's usual pace only costs time."""
+    gc.set_threshold(200_000, 20, 20)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def exit_status(verdicts: Container[str]) -> int:
+    """A run with no verdict at all checked nothing, which is an error."""
+    for verdict, status in (("refuted", 1), ("error", 2), ("bounded", 3), ("unknown", 3), ("proved", 0)):
+        if verdict in verdicts:
+            return status
+    return 2
+
+
+def run(program: str, module: str) -> int:
+    """Call the module's `main`. It is imported only once Ctrl-C can no longer show a traceback."""
+    try:
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, uninterrupted.interrupt)
+        collect_rarely()
+        if sys.stdout is None:
+            raise LtlError("standard output is closed")
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        try:
+            status: int = import_module(module).main(sys.argv[1:])
+        finally:
+            sys.stdout.flush()
+        return status
+    except _Interrupt as interrupt:
+        return 128 + int(interrupt.args[0])
+    except BrokenPipeError:
+        _drop_output()
+        return 141
+    except OSError as error:
+        _drop_output()
+        message = f"{error.filename or 'cannot write the output'}: {error.strerror}"
+    except LtlError as error:
+        message = str(error)
+    print(f"{program}: error: {message}", file=sys.stderr)
+    return 2
+
+
+def _drop_output() -> None:
+    """Python flushes standard output at exit, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
