@@ -1,0 +1,34 @@
+"""Check normal forms, equivalences, rewrite rules and certificates."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from verify.form import check_form
+from verify.lasso import Lasso
+from verify.result import EngineContradiction, Result, Violation
+
+if TYPE_CHECKING:
+    from verify.api import certify, equivalent, prove_rule
+    from verify.spot_formula import to_spot
+
+__all__ = [
+    "EngineContradiction",
+    "Lasso",
+    "Result",
+    "Violation",
+    "certify",
+    "check_form",
+    "equivalent",
+    "prove_rule",
+    "to_spot",
+]
+
+# Loaded on first use, so that the certificate checker imports neither the rewriter nor a solver.
+_LAZY = {"certify": "api", "equivalent": "api", "prove_rule": "api", "to_spot": "spot_formula"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

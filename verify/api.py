@@ -1,0 +1,105 @@
+"""`certify`, `equivalent` and `prove_rule`."""
+
+import atexit
+import json
+import os
+from collections.abc import Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from normalizer.cli.process import cores
+from normalizer.derivation import Derivation
+from normalizer.errors import LimitError, LtlError
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.options import FORMS, STRATEGIES, check_choice
+from normalizer.rules.catalogue import group_of, rule_named
+from normalizer.rules.rule import parse_rule
+from normalizer.syntax.parser import FormulaLike, parse
+from verify.checker import check_line
+from verify.defaults import BOUND, COMPARE_SECONDS, MEMORY_MIB, check_search
+from verify.deriving import Task, check_derivation, derive_checked
+from verify.result import Result
+
+if TYPE_CHECKING:
+    from verify.solvers import Solvers
+
+
+def certify(
+    subject: FormulaLike | Derivation | Mapping[str, Any],
+    form: str = "primal",
+    strategy: str = "small",
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    timeout: float | None = None,
+) -> Result:
+    """Normalize a formula and check its certificate, which needs no solver.
+
+    Given a `Derivation`, or a certificate as text or as parsed JSON, only check that.
+    """
+    if isinstance(subject, Derivation):
+        return check_derivation(subject, limits)
+    if isinstance(subject, Mapping):
+        try:
+            subject = json.dumps(dict(subject))
+        except (TypeError, ValueError, RecursionError) as error:
+            return Result(verdict="error", message=f"not a certificate: {error}")
+    if isinstance(subject, str) and "".join(subject[:100].split()).startswith(('{"', "{}")):
+        return check_line(subject, limits)
+    check_choice("form", form, FORMS)
+    check_choice("strategy", strategy, STRATEGIES)
+    try:
+        text = subject if isinstance(subject, str) else None
+        task = Task(parse(subject, limits=limits), text, form, strategy, limits)
+        if strategy != "closed-form":
+            return derive_checked(task, timeout).chain
+        from verify.verifier import Verifier
+
+        return Verifier(shared_solvers(), BOUND, timeout or COMPARE_SECONDS).verify(task)[0]
+    except LimitError as error:
+        return Result(verdict="error", message=str(error))
+    except TimeoutError as error:
+        return Result(verdict="unknown", message=str(error))
+
+
+def equivalent(
+    first: FormulaLike, second: FormulaLike, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS
+) -> Result:
+    """Whether two formulas hold on the same words. With past operators, that is at the first position."""
+    from verify.equivalence import compare
+    from verify.solvers import Deadline
+
+    check_search(bound, timeout)
+    return compare(shared_solvers(), parse(first), parse(second), bound, Deadline(timeout))
+
+
+def prove_rule(
+    rule: str, rhs: str | None = None, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS
+) -> Result:
+    """Prove or refute a rule for all formulas and contexts, at every position.
+
+    Give a line of a rule file (the name is optional), the two sides, or the name of a built-in rule.
+    """
+    from verify.prover import prove
+    from verify.solvers import Deadline
+
+    check_search(bound, timeout)
+    text = str(rule) if rhs is None else f"({rule}) == ({rhs})"
+    if "==" not in text and ":" not in text and not group_of(text):
+        raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
+    parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")
+    return prove(shared_solvers(), parsed, bound, Deadline(timeout))
+
+
+def shared_solvers() -> "Solvers":
+    return _solvers_of(os.getpid())
+
+
+@cache
+def _solvers_of(process: int) -> "Solvers":
+    """One set of workers for each process, since a fork cannot use its parent's."""
+    from normalizer.workers import Workers
+    from verify.solvers import Solvers
+
+    workers = Workers(cores(), MEMORY_MIB << 20)
+    atexit.register(lambda: workers.close() if os.getpid() == process else None)
+    return Solvers(workers)

@@ -1,0 +1,11 @@
+"""The commands `verify-rules` and `ltl-certify`."""
+
+from normalizer.cli.process import run
+
+
+def verify_rules() -> int:
+    return run("verify-rules", "verify.cli.verify")
+
+
+def ltl_certify() -> int:
+    return run("ltl-certify", "verify.cli.certify")

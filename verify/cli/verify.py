@@ -1,0 +1,130 @@
+"""`verify-rules`."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import partial
+
+from normalizer.cli import arguments
+from normalizer.cli.inputs import Entry, Inputs
+from normalizer.cli.process import exit_status, uninterrupted
+from normalizer.cli.reading import located_doubts
+from normalizer.errors import LtlError
+from normalizer.rules.catalogue import all_rules, rule_named
+from normalizer.rules.rule import NAME, Rule, read_rule, rule_parser
+from normalizer.workers import in_order
+from verify.cli.rows import Row, attempt, change, row_of
+from verify.cli.solving import NO_SPOT, add_solver_options, solvers_of
+from verify.cli.tally import Tally, counted
+from verify.defaults import VERIFY_SECONDS
+from verify.deriving import Task
+from verify.prover import prove
+from verify.solvers import Deadline, Solvers
+from verify.verifier import Verifier
+
+_DESCRIPTION = """\
+Normalize formulas, and check every step with Spot and Z3. With --rules, prove or refute your
+own rewrite rules for all contexts. With no argument, prove every built-in rule."""
+_EXAMPLES = """
+  verify-rules -f 'G(a U b)'
+  verify-rules specs/ --form dual --report report.html
+  verify-rules --concrete --strategy paper specs.ltl
+  echo 'weak-until: p W q == (p U q) | G p' | verify-rules --rules -
+  verify-rules
+"""
+_BUILT_IN = "<built-in>"
+
+
+def _options(argv: list[str]) -> Namespace:
+    parser = arguments.command("verify-rules", _DESCRIPTION, _EXAMPLES, VERIFY_SECONDS)
+    arguments.add_formulas(parser)
+    arguments.add_form(parser)
+    arguments.add_strategy(parser)
+    add_solver_options(parser)
+    add = parser.add_argument
+    add("--concrete", action="store_true", help="give the solvers the literal steps, not their skeletons")
+    add("--rules", action="append", metavar="FILE", help="a file of `name: lhs == rhs` lines, a folder, or -")
+    add("--report", metavar="FILE", help="also write a self-contained HTML page")
+    options = parser.parse_intermixed_args(argv)
+    if options.rules and (options.paths or options.formulas):
+        parser.error("give either formulas or --rules; for several rule files, repeat --rules")
+    if mistaken := [path for path in options.paths if path.endswith(".rules")]:
+        parser.error(f"{mistaken[0]} holds rules: use --rules {mistaken[0]}")
+    return options
+
+
+def main(argv: list[str]) -> int:
+    options = _options(argv)
+    of_formulas = bool(options.paths or options.formulas)
+    if of_formulas:
+        inputs = arguments.inputs_of(options)
+    else:
+        rule_files = options.rules or []
+        inputs = Inputs(
+            rule_files, longest=options.max_input, whole_file=options.whole_file, suffixes=(".rules",)
+        )
+    entries: Iterable[Entry] = inputs
+    total: Callable[[], int | None] | None = None if inputs.typed_by_hand else inputs.count
+    if not of_formulas and not options.rules:
+        entries = catalogue = [
+            Entry(_BUILT_IN, number, rule.name) for number, rule in enumerate(all_rules(), 1)
+        ]
+        total = catalogue.__len__
+    tally = Tally("formula" if of_formulas else "rule", options.bound, keep=options.report is not None)
+    with ExitStack() as stack:
+        solvers = stack.enter_context(solvers_of(options))
+        if options.report is not None:
+            from verify.cli.report import html_report
+
+            page = stack.enter_context(inputs.open_output(options.report))
+
+            @stack.callback
+            def write_report() -> None:
+                # Also after Ctrl-C, with the results so far.
+                with uninterrupted:
+                    page.write(html_report(tally, [] if solvers.has_spot else [NO_SPOT]))
+
+        check = partial(_verify_formula if of_formulas else _prove_rule, solvers, options)
+        job = partial(attempt, check=check) if of_formulas else partial(_attempt_rule, check)
+        tally.print_all(in_order(job, entries, options.jobs), options.json, total)
+    return exit_status(tally.verdicts)
+
+
+def _verify_formula(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
+    reader = arguments.reader_of(options)
+    formula = reader.formula(entry, warnings)
+    text = reader.spot_text(entry, formula)
+    verifier = Verifier(solvers, options.bound, options.timeout, options.concrete, options.report is not None)
+    result, derivation = verifier.verify(Task(formula, text, options.form, options.strategy, reader.limits))
+    how = counted(result.steps["total"], "step") if result.steps else "end to end" if result.output else ""
+    row = row_of(entry.source, result, change(result, "=>") + (f"  ({how})" if how else ""))
+    row.record["input"] = text
+    return row._replace(derivation=derivation)
+
+
+def _attempt_rule(check: Callable[[Entry, list[str]], Row], entry: Entry) -> Row:
+    """A rule that cannot be read is still reported under its name."""
+    row = attempt(entry, check, multiline=False)
+    if heading := NAME.match(entry.text):
+        row.record.setdefault("rule", heading[1])
+    return row
+
+
+def _prove_rule(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
+    rule = _read_rule(options, entry, warnings)
+    result = prove(solvers, rule, options.bound, Deadline(options.timeout))
+    headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
+    return row_of(
+        entry.source, result, headline + (f"  ({result.message})" if result else ""), ("lhs", "rhs")
+    )
+
+
+def _read_rule(options: Namespace, entry: Entry, warnings: list[str]) -> Rule:
+    if entry.problem:
+        raise LtlError(entry.problem)
+    if entry.file == _BUILT_IN:
+        return rule_named(entry.text)
+    parser = rule_parser(entry.text, *arguments.reader_of(options))
+    rule = read_rule(parser)
+    warnings += located_doubts(entry, parser)
+    return rule

@@ -1,0 +1,79 @@
+"""Find a reachable cycle on which nothing is postponed forever."""
+
+from collections import deque
+from collections.abc import Callable, Container, Iterator
+from typing import NamedTuple
+
+from verify.lasso import Letter
+
+State = frozenset[str]
+
+
+class Edge(NamedTuple):
+    target: State
+    postponed: frozenset[str]
+    letter: Letter
+
+
+Graph = dict[State, list[Edge]]
+
+
+def fair_lasso(start: State, edges: Callable[[State], list[Edge]]) -> tuple[list[Edge], list[Edge]] | None:
+    """A path from `start`, and a cycle from its end whose edges share no postponed formula."""
+    graph: Graph = {}
+    for component in _components(start, edges, graph):
+        inner = [(state, edge) for state in component for edge in graph[state] if edge.target in component]
+        if not inner:
+            continue
+        tour, pending = inner[:1], inner[0][1].postponed
+        for state, edge in inner:
+            if not pending <= edge.postponed:
+                tour.append((state, edge))
+                pending &= edge.postponed
+        if not pending:
+            cycle = []
+            for (_, edge), (following, _) in zip(tour, tour[1:] + tour[:1], strict=True):
+                cycle += [edge, *_path(graph, edge.target, following, component)]
+            return _path(graph, start, tour[0][0], graph), cycle
+    return None
+
+
+def _components(
+    start: State, edges: Callable[[State], list[Edge]], graph: Graph
+) -> Iterator[dict[State, None]]:
+    """The strongly connected components, by the path-based algorithm. Fills `graph` on the way."""
+    unfinished: dict[State, int] = {}
+    roots: list[int] = []
+    stack: list[tuple[State, Iterator[Edge]]] = []
+
+    def enter(state: State) -> None:
+        graph[state] = edges(state)
+        roots.append(len(unfinished))
+        unfinished[state] = roots[-1]
+        stack.append((state, iter(graph[state])))
+
+    enter(start)
+    while stack:
+        state, remaining = stack[-1]
+        edge = next(remaining, None)
+        if edge is None:
+            stack.pop()
+            if roots[-1] == unfinished[state]:
+                yield dict.fromkeys(unfinished.popitem()[0] for _ in range(len(unfinished) - roots.pop()))
+        elif edge.target not in graph:
+            enter(edge.target)
+        elif edge.target in unfinished:
+            while roots[-1] > unfinished[edge.target]:
+                roots.pop()
+
+
+def _path(graph: Graph, source: State, goal: State, within: Container[State]) -> list[Edge]:
+    paths: dict[State, list[Edge]] = {source: []}
+    queue = deque([source])
+    while goal not in paths:
+        state = queue.popleft()
+        for edge in graph[state]:
+            if edge.target in within and edge.target not in paths:
+                paths[edge.target] = [*paths[state], edge]
+                queue.append(edge.target)
+    return paths[goal]

@@ -1,0 +1,65 @@
+"""Decide whether two formulas agree at the first position, without a certificate."""
+
+from contextlib import suppress
+
+from normalizer.formula import Formula
+from normalizer.workers import WorkerFailure
+from verify.abstraction import Pair, differing_parts, skeletons
+from verify.claim import Claim
+from verify.deriving import meet_by_rewriting
+from verify.engines import BOUNDED, TITLES
+from verify.form import plain_form
+from verify.result import EngineContradiction, Result
+from verify.solvers import Deadline, Solvers
+
+_FIRST_TRY = 1.0
+
+
+def compare(solvers: Solvers, lhs: Formula, rhs: Formula, bound: int, deadline: Deadline) -> Result:
+    """From cheap to dear: a short counterexample, the parts that differ, a common normal form, the whole."""
+
+    def proved(how: str) -> Result:
+        return Result(verdict="proved", input=lhs, output=rhs, message=how)
+
+    left, right = plain_form(lhs), plain_form(rhs)
+    if left is right:
+        return proved("the formulas have the same negation normal form")
+    claim = Claim(lhs, rhs)
+    short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.25), bound)
+    if not short.word:
+        prover, parts = TITLES[solvers.prover], differing_parts(left, right)
+        by_parts = f"by {prover}" + ("" if parts == [(left, right)] else ", on the parts that differ")
+        if _parts_agree(solvers, parts, Deadline(deadline.left(0.2, _FIRST_TRY))):
+            return proved(by_parts)
+        if seconds := deadline.left(0.25):
+            with suppress(WorkerFailure):
+                if solvers.workers.call(meet_by_rewriting, lhs, rhs, seconds, seconds=seconds + 1):
+                    return proved("by checked derivations that lead to the same formula")
+        if _parts_agree(solvers, parts, Deadline(deadline.left(0.5))):
+            return proved(by_parts)
+        answer = solvers.ask(solvers.prover, claim, deadline.left())
+        if answer.found_none:
+            return proved(f"by {prover}")
+    if answer.word:
+        word = solvers.shortest(claim, answer.word, deadline)
+        if word.satisfies(lhs) == word.satisfies(rhs):
+            raise EngineContradiction(f"the word {word} does not tell the formulas apart")
+        holds, fails = ("first", "second") if word.satisfies(lhs) else ("second", "first")
+        message = f"not equivalent: the {holds} formula holds on this word, and the {fails} does not"
+        return Result(verdict="refuted", input=lhs, output=rhs, counterexample=word, message=message)
+    if short.found_none:
+        message = f"no counterexample of up to {bound} positions, which is no proof; {answer.trouble}"
+        return Result(verdict="bounded", input=lhs, output=rhs, message=message)
+    return Result(verdict="unknown", input=lhs, output=rhs, message=f"{short.trouble}; {answer.trouble}")
+
+
+def _parts_agree(solvers: Solvers, parts: list[Pair], deadline: Deadline) -> bool:
+    return all(_agree(solvers, part, deadline) for part in parts)
+
+
+def _agree(solvers: Solvers, part: Pair, deadline: Deadline) -> bool:
+    for claim in skeletons(*part):
+        answer = solvers.ask(solvers.prover, claim, deadline.left())
+        if not answer.word:
+            return answer.found_none  # A more exact claim would only take longer.
+    return False

@@ -1,0 +1,108 @@
+"""Ask the engines. Every answer is replayed, compared with the other engines' answers, and cached."""
+
+import threading
+from functools import cached_property
+from time import monotonic
+from typing import NamedTuple
+
+from normalizer.syntax.printer import abbreviate
+from normalizer.workers import WorkerFailure, Workers
+from verify import engines
+from verify.claim import Claim
+from verify.engines import BOUNDED, SPOT, TABLEAU, TITLES
+from verify.lasso import Lasso, shortened
+from verify.result import EngineContradiction
+
+_MOST_CACHED = 4096
+# Time to import a solver, and for Z3 to notice its own time-out before its worker is killed.
+_GRACE = {SPOT: 0.3, TABLEAU: 1.0, BOUNDED: 1.5}
+
+
+class Answer(NamedTuple):
+    word: Lasso | None = None
+    trouble: str = ""
+    """Why the engine gave no answer."""
+
+    @property
+    def found_none(self) -> bool:
+        """The engine finished, and there is no counterexample within its reach."""
+        return self.word is None and not self.trouble
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self._end = monotonic() + seconds
+
+    def left(self, share: float = 1.0, at_most: float = float("inf")) -> float:
+        return max(0.0, min(at_most, share * (self._end - monotonic())))
+
+
+class Solvers:
+    def __init__(self, workers: Workers) -> None:
+        self.workers = workers
+        self._answers: dict[Claim, dict[tuple[str, int], Answer]] = {}
+        self._lock = threading.Lock()
+
+    @cached_property
+    def has_spot(self) -> bool:
+        try:
+            return self.workers.call(engines.spot_works, seconds=60)
+        except WorkerFailure:
+            # Either loading Spot kills the worker, or something else did. Once more tells which.
+            try:
+                return self.workers.call(engines.spot_works, seconds=60)
+            except WorkerFailure:
+                return False
+
+    @property
+    def prover(self) -> str:
+        """The fastest complete engine on this machine."""
+        return SPOT if self.has_spot else TABLEAU
+
+    def ask(self, engine: str, claim: Claim, seconds: float, bound: int = 0) -> Answer:
+        key = engine, bound if engine == BOUNDED else 0
+        if known := self._answers.get(claim, {}).get(key):
+            return known
+        try:
+            if seconds <= 0:
+                raise WorkerFailure("ran out of time")
+            job = engines.counterexample
+            word = self.workers.call(job, engine, claim, bound, seconds, seconds=seconds + _GRACE[engine])
+        except Exception as error:
+            reason = str(error).strip().partition("\n")[0] or type(error).__name__
+            return Answer(trouble=f"{TITLES[engine]} gave up: {reason}")
+        if word is not None:
+            word = shortened(word)
+            if claim.first_difference(word) is None:
+                raise _contradiction(
+                    claim, f"{TITLES[engine]} gives the word {word}, which the evaluator rejects"
+                )
+        self._record(claim, key, Answer(word))
+        return Answer(word)
+
+    def shortest(self, claim: Claim, word: Lasso, deadline: Deadline) -> Lasso:
+        """A counterexample with as few positions as a moment's search can find."""
+        moment = Deadline(deadline.left(at_most=1))
+        for bound in range(1, min(word.positions, 9)):
+            if shorter := self.ask(BOUNDED, claim, moment.left(), bound).word:
+                return shorter
+        return word
+
+    def _record(self, claim: Claim, key: tuple[str, int], answer: Answer) -> None:
+        with self._lock:
+            answers = self._answers.pop(claim, {}) | {key: answer}
+            words = [(engine, found.word) for (engine, _), found in answers.items() if found.word]
+            for (denier, bound), denial in answers.items():
+                for finder, word in words if denial.found_none else ():
+                    if denier != BOUNDED or word.positions <= bound:
+                        report = (
+                            f"{TITLES[denier]} finds no counterexample, but {TITLES[finder]} finds {word}"
+                        )
+                        raise _contradiction(claim, report)
+            self._answers[claim] = answers
+            if len(self._answers) > _MOST_CACHED:
+                del self._answers[next(iter(self._answers))]
+
+
+def _contradiction(claim: Claim, report: str) -> EngineContradiction:
+    return EngineContradiction(f"on {abbreviate(claim.lhs, 200)} == {abbreviate(claim.rhs, 200)}, {report}")

@@ -1,0 +1,113 @@
+"""Check each step of a derivation with both engines."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+from normalizer.formula import CONTEXT, Formula
+from normalizer.limits import Limits
+from normalizer.rules.catalogue import rule_named
+from normalizer.workers import in_order
+from verify.abstraction import skeletons
+from verify.certificate import RuleStep, read_certificate
+from verify.claim import Claim, for_all_contexts
+from verify.deriving import Derived
+from verify.engines import BOUNDED, SPOT
+from verify.lasso import Lasso
+from verify.solvers import Answer, Deadline, Solvers
+
+METHODS = ("abstraction", "contexts", "concrete")
+_STEP_SECONDS = 10.0
+
+
+class WrongStep(NamedTuple):
+    number: int
+    rule: str
+    sides: tuple[Formula, Formula]
+    word: Lasso
+
+
+@cache
+def _rule_claim(name: str) -> tuple[str, Claim]:
+    """A step's most abstract skeleton is its rule: an atom for each shared subformula and context."""
+    rule = rule_named(name)
+    return "contexts" if rule.names(CONTEXT) else "abstraction", for_all_contexts(rule)
+
+
+class StepChecks:
+    """What the bounded search and the complete prover have settled about one derivation."""
+
+    def __init__(
+        self, solvers: Solvers, derived: Derived, limits: Limits, bound: int, deadline: Deadline
+    ) -> None:
+        self.wrong: WrongStep | None = None
+        self.troubles: dict[str, None] = {}
+        self._solvers = solvers
+        self._derived = derived
+        self._limits = limits
+        self._bound = bound
+        self._deadline = deadline
+        self._engines = (BOUNDED, solvers.prover)
+        self._settled: dict[str, Counter[tuple[str, str]]] = {engine: Counter() for engine in self._engines}
+
+    def run(self, concrete: bool) -> None:
+        for engine in self._engines:
+            # A rule stands for its steps only if the checker has confirmed that they are its instances.
+            by_rule = self._derived.chain and not concrete
+            remaining = {
+                rule for rule in self._derived.rules if not (by_rule and self._check_rule(engine, rule))
+            }
+            if remaining and not self.wrong:
+                self._check_steps(engine, remaining, concrete)
+
+    def all_settled_by(self, engine: str) -> bool:
+        return self._settled[engine].total() == self._derived.rules.total()
+
+    def counts(self) -> dict[str, Any]:
+        """The value of the key `steps`."""
+        report: dict[str, Any] = {"total": self._derived.rules.total(), SPOT: 0}
+        methods = {engine: dict.fromkeys(METHODS, 0) for engine in self._engines}
+        rules = {
+            rule: {"total": total} | dict.fromkeys(self._engines, 0)
+            for rule, total in self._derived.rules.items()
+        }
+        for engine, settled in self._settled.items():
+            report[engine] = settled.total()
+            for (rule, method), count in settled.items():
+                methods[engine][method] += count
+                rules[rule][engine] += count
+        return report | {"methods": methods, "rules": rules}
+
+    def _ask(self, engine: str, claim: Claim) -> Answer:
+        return self._solvers.ask(engine, claim, self._deadline.left(at_most=_STEP_SECONDS), self._bound)
+
+    def _check_rule(self, engine: str, rule: str) -> bool:
+        method, claim = _rule_claim(rule)
+        answer = self._ask(engine, claim)
+        if answer.found_none:
+            self._settled[engine][rule, method] = self._derived.rules[rule]
+        elif answer.trouble:
+            self.troubles[answer.trouble] = None
+        return answer.found_none
+
+    def _check_steps(self, engine: str, rules: set[str], concrete: bool) -> None:
+        certificate = read_certificate(self._derived.chain.certificate or "", self._limits)
+        steps = [step for step in certificate.steps if isinstance(step, RuleStep)]
+        chosen = [(number, step) for number, step in enumerate(steps, 1) if step.rule in rules]
+
+        def check(numbered: tuple[int, RuleStep]) -> tuple[str, Answer]:
+            step = numbered[1]
+            abstract: Iterable[Claim] = () if concrete else list(skeletons(step.lhs, step.rhs))[:-1]
+            if any(self._ask(engine, claim).found_none for claim in abstract):
+                return "abstraction", Answer()
+            return "concrete", self._ask(engine, Claim(step.lhs, step.rhs, everywhere=True))
+
+        answers = in_order(check, chosen, self._solvers.workers.jobs)
+        for (number, step), (method, answer) in zip(chosen, list(answers), strict=True):
+            if answer.found_none:
+                self._settled[engine][step.rule, method] += 1
+            elif answer.word:
+                self.wrong = self.wrong or WrongStep(number, step.rule, (step.lhs, step.rhs), answer.word)
+            else:
+                self.troubles[answer.trouble] = None
