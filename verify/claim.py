@@ -44,7 +44,7 @@ class Claim(NamedTuple):
     contexts: tuple[Monotone, ...] = ()
 
     def failures(self) -> list[Formula]:
-        """Two formulas, one for each side that may be the true one. If neither has a model, the claim holds."""
+        """A formula for each side that may be the true one. If neither has a model, the claim holds."""
         gaps = [
             make(AND, (one, negation(other))) for one, other in ((self.lhs, self.rhs), (self.rhs, self.lhs))
         ]

@@ -1,4 +1,4 @@
-"""Lasso words, and an evaluator written straight from the semantics, which shares no code with the engines."""
+"""Lasso words, and an evaluator from the semantics that shares no code with the engines."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -22,7 +22,9 @@ def prove(solvers: Solvers, rule: Rule, bound: int, deadline: Deadline) -> Resul
     has_contexts = bool(rule.names(CONTEXT))
     claim = for_all_contexts(rule) if has_contexts else _concrete(rule)
     short = solvers.ask(BOUNDED, claim, deadline.left(0.2), bound)
-    word, provers, troubles = short.word, [], []
+    word = short.word
+    provers: list[str] = []
+    troubles: list[str] = []
     for engine in (SPOT, TABLEAU) if solvers.has_spot else (TABLEAU,):
         if not word:
             seconds = deadline.left(at_most=_SECOND_OPINION) if provers else deadline.left(0.5)

@@ -13,9 +13,7 @@ def main() -> int:
         for engine in (SPOT, TABLEAU):
             answer = solvers.ask(engine, for_all_contexts(rule), 300)
             if not answer.found_none:
-                print(
-                    f"{engine} does not prove {rule}: {answer.trouble or answer.word}\nThe ledger is unchanged."
-                )
+                print(f"{engine} does not prove {rule}: {answer.trouble or answer.word}")
                 return 1
     LEDGER.write_text("".join(ledger_line(rule) + "\n" for rule in rules), encoding="utf-8")
     print(f"{len(rules)} rules proved and recorded")

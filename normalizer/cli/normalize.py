@@ -41,7 +41,7 @@ class _Job(NamedTuple):
     certify: bool
     explain: bool
 
-    def __call__(self, entry: Entry) -> _Outcome:
+    def run(self, entry: Entry) -> _Outcome:
         start = monotonic()
         try:
             outcome = self._normalize(entry)
@@ -111,7 +111,7 @@ def main(argv: list[str]) -> int:
         if certify and not file:
             file = stack.enter_context(inputs.open_output(options.certificate))
         screen = stack.enter_context(Screen("normalizing", None if inputs.typed_by_hand else inputs.count))
-        for outcome in stack.enter_context(closing(spread(job, _failed, inputs, options.jobs))):
+        for outcome in stack.enter_context(closing(spread(job.run, _failed, inputs, options.jobs))):
             verdicts[outcome.record.get("verdict", "proved")] += 1
             with uninterrupted:
                 _write(outcome, screen, file, options.json)

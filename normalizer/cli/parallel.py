@@ -10,7 +10,7 @@ from normalizer.cli.inputs import Entry
 R = TypeVar("R")
 
 # Starting workers takes about this long, and handing one an entry about that long.
-_WORTH_STARTING = 0.3
+_WORTH_STARTING = 0.2
 _WORTH_SENDING = 0.003
 
 

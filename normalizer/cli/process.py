@@ -73,6 +73,7 @@ def run(program: str, module: str) -> int:
         try:
             status: int = import_module(module).main(sys.argv[1:])
         finally:
+            gc.freeze()  # Or shutting down walks over every formula several times.
             sys.stdout.flush()
         return status
     except _Interrupt as interrupt:

@@ -9,7 +9,7 @@ from normalizer.limits import Limits
 from normalizer.syntax.parser import Parser
 
 _CUT_HINT = "\n  If the formula spans several lines, use --whole-file."
-_SHOWN_INPUT = 10_000
+_SHOWN_INPUT = 4000
 
 
 class Reader(NamedTuple):
@@ -54,8 +54,11 @@ def failure(entry: Entry, error: Exception, multiline: bool = True) -> tuple[str
 
 def failed_input(entry: Entry) -> dict[str, object]:
     """The key `input` for an entry that failed, which may be too long to repeat."""
-    text = entry.text.strip()
-    return {"input": text[:_SHOWN_INPUT] + "…" * (len(text) > _SHOWN_INPUT)} if entry.text else {}
+    return {"input": clipped(entry.text.strip())} if entry.text else {}
+
+
+def clipped(text: str) -> str:
+    return text[:_SHOWN_INPUT] + "…" * (len(text) > _SHOWN_INPUT)
 
 
 def _looks_cut(error: ParseError) -> bool:

@@ -14,13 +14,14 @@ from normalizer.formula import (
     join,
     make,
     subformulas,
+    substitute,
 )
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.rewrite.trace import Trace
 from normalizer.rules.catalogue import rule_named
 
 Bindings = Mapping[str, Formula]
-_Builder = Callable[[Bindings, "Engine"], Formula]
+_Builder = Callable[[Bindings, Callable[[Formula, Formula], Formula]], Formula]
 
 # Refusing needs a bound on work too: a result can take very long to grow past the size limit.
 _NODES_PER_WORK = 5
@@ -32,18 +33,18 @@ def _builder(pattern: Formula) -> _Builder:
     """A function that instantiates one side of a rule."""
     op, name = pattern.op, pattern.name
     if op == ATOM:
-        return lambda bindings, engine: bindings[name]
+        return lambda bindings, fill: bindings[name]
     if not pattern.args:
-        return lambda bindings, engine: pattern
+        return lambda bindings, fill: pattern
     parts = [_builder(arg) for arg in pattern.args]
     first, last = parts[0], parts[-1]
     if op == CONTEXT:
-        return lambda bindings, engine: engine.fill(bindings[name], first(bindings, engine))
+        return lambda bindings, fill: fill(bindings[name], first(bindings, fill))
     if len(parts) == 1:
-        return lambda bindings, engine: make(op, (first(bindings, engine),))
+        return lambda bindings, fill: make(op, (first(bindings, fill),))
     if len(parts) == 2:
-        return lambda bindings, engine: make(op, (first(bindings, engine), last(bindings, engine)))
-    return lambda bindings, engine: make(op, tuple([part(bindings, engine) for part in parts]))
+        return lambda bindings, fill: make(op, (first(bindings, fill), last(bindings, fill)))
+    return lambda bindings, fill: make(op, tuple([part(bindings, fill) for part in parts]))
 
 
 class Engine:
@@ -77,14 +78,15 @@ class Engine:
     def log(self, rule: str, bindings: Bindings, backwards: bool = False) -> None:
         if self.trace:
             _, lhs, rhs, conditions = rule_named(rule)
-            before, after = self.instance(lhs, bindings), self.instance(rhs, bindings)
+            fill = self._fill_for_log
+            before, after = _builder(lhs)(bindings, fill), _builder(rhs)(bindings, fill)
             if backwards:
                 before, after = after, before
-            needs = tuple((self.instance(a, bindings), self.instance(b, bindings)) for a, b in conditions)
+            needs = tuple([(_builder(a)(bindings, fill), _builder(b)(bindings, fill)) for a, b in conditions])
             self.trace.add(before, after, Step(rule, before, after, bindings, backwards), needs)
 
     def instance(self, pattern: Formula, bindings: Bindings) -> Formula:
-        return _builder(pattern)(bindings, self)
+        return _builder(pattern)(bindings, self.fill)
 
     def rebuild(self, node: Formula, args: Sequence[Formula]) -> Formula:
         """`node` with each operand replaced by a formula that it was rewritten to."""
@@ -133,6 +135,10 @@ class Engine:
             self._filled[key] = self._map(context, {HOLE: filler}, _has_holes, _remake)
         return self._filled[key]
 
+    def _fill_for_log(self, context: Formula, filler: Formula) -> Formula:
+        """Neither counted nor kept: the work, and so the result, must be the same without a trace."""
+        return self._filled.get((context, filler)) or substitute(context, {HOLE: filler}, _has_holes)
+
     def _map(
         self,
         formula: Formula,
@@ -142,7 +148,6 @@ class Engine:
     ) -> Formula:
         done = dict(replacements)
         stack = [formula] if formula not in done and enter(formula) else []
-        # The count must not depend on the trace, so refills for the log are cached above.
         while stack:
             node = stack[-1]
             ready = True

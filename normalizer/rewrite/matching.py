@@ -6,12 +6,12 @@ over the pattern.
 
 from collections.abc import Callable, Container, Iterable
 from functools import cache
+from itertools import product
 from typing import Any
 
 from normalizer.formula import ATOM, FALSE, JUNCTIONS, TRUE, Formula, join, make
 from normalizer.rewrite import signature
 from normalizer.rules.catalogue import rule_named, rule_names
-from normalizer.rules.rule import Rule
 
 Matcher = Callable[..., dict[str, Formula] | None]
 """Called with a `Signatures`, a function that derives an implication, and a node's operands."""
@@ -108,26 +108,22 @@ class RuleIndex(dict[tuple[str, ...], list[tuple[str, Matcher]]]):
     def __init__(self, *groups: str, omit: Container[str] = ()) -> None:
         self._groups = groups
         self._omit = omit
-        self._rules: dict[str, list[Rule]] = {}
+        self._rules: dict[tuple[str, ...], list[tuple[int, str]]] | None = None
 
     def __missing__(self, key: tuple[str, ...]) -> list[tuple[str, Matcher]]:
-        if not self._rules:
-            rules: dict[str, list[Rule]] = {}
-            for group in self._groups:
-                for rule in map(rule_named, rule_names(group)):
-                    # Rules with other conditions than implications are applied by name.
-                    if rule.name not in self._omit and all(right is TRUE for _, right in rule.conditions):
-                        rules.setdefault(rule.lhs.op, []).append(rule)
-            self._rules = rules
-        self[key] = found = [
-            (rule.name, _matcher(rule.name))
-            for rule in self._rules.get(key[0], ())
-            if _fits(rule.lhs, key[1:])
-        ]
+        if self._rules is None:
+            self._rules = self._by_shape()
+        # An atom in a pattern fits any operand.
+        shapes = {(key[0], *ops) for ops in product(*[(op, ATOM) for op in key[1:]])}
+        fitting = sorted([entry for shape in shapes for entry in self._rules.get(shape, ())])
+        self[key] = found = [(name, _matcher(name)) for _, name in fitting]
         return found
 
-
-def _fits(pattern: Formula, ops: tuple[str, ...]) -> bool:
-    return len(pattern.args) == len(ops) and all(
-        arg.op in (ATOM, op) for arg, op in zip(pattern.args, ops, strict=True)
-    )
+    def _by_shape(self) -> dict[tuple[str, ...], list[tuple[int, str]]]:
+        rules: dict[tuple[str, ...], list[tuple[int, str]]] = {}
+        names = [name for group in self._groups for name in rule_names(group) if name not in self._omit]
+        for rank, (name, lhs, _, conditions) in enumerate(map(rule_named, names)):
+            # Rules with other conditions than implications are applied by name.
+            if all(right is TRUE for _, right in conditions):
+                rules.setdefault((lhs.op, *[arg.op for arg in lhs.args]), []).append((rank, name))
+        return rules

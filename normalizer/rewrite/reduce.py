@@ -23,7 +23,8 @@ from normalizer.formula import (
 from normalizer.rewrite.engine import Bindings, Engine
 from normalizer.rewrite.implication import Implications
 from normalizer.rewrite.matching import RuleIndex, without
-from normalizer.rewrite.signature import ALL, BINARY, UNARY, Signatures
+from normalizer.rewrite.memory import memory_for
+from normalizer.rewrite.signature import ALL, BINARY, UNARY
 from normalizer.rewrite.simplify import Simplifier, for_junction
 from normalizer.rules.catalogue import group_of, rule_named
 
@@ -37,30 +38,12 @@ _STRUCTURE = STRONG | WEAK | LIMIT | NOT_NORMAL
 # Comparing all pairs of operands is quadratic, so wider junctions get only the linear steps.
 _WIDEST_PAIRING = 64
 _LARGEST_PRUNED = 200
-_MOST_REMEMBERED = 30_000
 
 Group = tuple[tuple[Formula, ...], Formula]
 
 
-class _Memory:
-    """Results that depend on the formula alone, so they can serve the next input too."""
-
-    def __init__(self) -> None:
-        self.done: dict[Formula, Formula] = {}
-        self.bits = Signatures()
-        self.implications: dict[tuple[Formula, Formula], bool] = {}
-
-
-_shared = _Memory()
-
-
-def _memory(engine: Engine) -> _Memory:
-    global _shared
-    if engine.trace:
-        return _Memory()  # Each step must be logged again for this input.
-    if len(_shared.bits) + len(_shared.done) > _MOST_REMEMBERED:
-        _shared = _Memory()
-    return _shared
+def _has_goal(formula: Formula) -> bool:
+    return bool(formula.flags & STRONG)
 
 
 class Reducer(Simplifier):
@@ -68,9 +51,9 @@ class Reducer(Simplifier):
 
     def __init__(self, engine: Engine) -> None:
         super().__init__(engine)
-        memory = _memory(engine)
+        memory = memory_for(engine)
         self._done, self.bits = memory.done, memory.bits
-        self.implies = Implications(engine, memory.bits, memory.implications)
+        self.implies = Implications(engine, memory)
 
     def _step(self, node: Formula) -> Formula:
         if node.op == NOT:
@@ -220,7 +203,8 @@ class Reducer(Simplifier):
                     holders.setdefault(part, []).append(arg)
         best, saving = None, 0
         for part, group in holders.items():
-            if len(group) > 1:
+            # Under a G, conjuncts with goals of their own must stay apart, or their cases multiply.
+            if len(group) > 1 and (op != AND or part.flags & FUTURE or sum(map(_has_goal, group)) < 2):
                 junctions_gone = sum(len(arg.args) == 2 for arg in group) + (len(group) == len(node.args))
                 if (gain := (len(group) - 1) * part.size + junctions_gone - 2) > saving:
                     best, saving = part, gain

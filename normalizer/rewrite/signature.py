@@ -4,6 +4,9 @@ If `x` implies `y`, then `x`'s bits are among `y`'s. That rules out most candida
 implication in one machine operation. It is a filter only: what passes must still be derived.
 """
 
+from collections.abc import Callable
+from functools import lru_cache
+
 from normalizer.formula import AND, FALSE, NOT, OR, PAST_OPS, TRUE, Formula, subformulas
 
 # A word takes 12 bits, later positions lower: 3 positions of prefix, then a loop of 4, then the
@@ -42,7 +45,7 @@ def always(bits: int) -> int:
     return ALL ^ until(ALL, ALL ^ bits)
 
 
-UNARY = {
+UNARY: dict[str, Callable[[int], int]] = {
     NOT: lambda bits: ALL ^ bits,
     "X": next_,
     "F": eventually,
@@ -50,7 +53,7 @@ UNARY = {
     "GF": lambda bits: always(eventually(bits)),
     "FG": lambda bits: eventually(always(bits)),
 }
-BINARY = {
+BINARY: dict[str, Callable[[int, int], int]] = {
     "U": until,
     "W": lambda left, right: ALL ^ until(ALL ^ right, ALL ^ (left | right)),
     "R": lambda left, right: ALL ^ until(ALL ^ left, ALL ^ right),
@@ -58,6 +61,7 @@ BINARY = {
 }
 
 
+@lru_cache(maxsize=4096)
 def _sample(seed: int) -> int:
     """Pseudo-random values for an atom. Many words keep it constant, so that G has a say."""
     bits = 0

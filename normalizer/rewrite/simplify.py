@@ -22,9 +22,9 @@ class Simplifier:
 
     def __call__(self, formula: Formula) -> Formula:
         done = self._done
-        if formula in done:
-            return done[formula]
-        rebuild, check_time = self.engine.rebuild, self.engine.check_time
+        if formula in done or not formula.args:
+            return done.get(formula, formula)
+        congruence, check_time = self.engine.congruence, self.engine.check_time
         successors: dict[Formula, Formula] = {}
         stack = [formula]
         while stack:
@@ -39,15 +39,20 @@ class Simplifier:
             waiting = len(stack)
             for arg in args:
                 if arg not in done:
-                    stack.append(arg)
+                    if arg.args:
+                        stack.append(arg)
+                    else:
+                        done[arg] = arg
             if len(stack) > waiting:
                 continue
-            successor = rebuild(node, [done[arg] for arg in args])
-            if successor is node and args:
+            simple = tuple([done[arg] for arg in args])
+            if simple != args:
+                successor = congruence(node.op, args, simple)
+            else:
                 check_time()
                 successor = self._junction_step(node) if node.op in JUNCTIONS else self._step(node)
-            if successor is node:
-                done[node] = node
+            if successor is node or not successor.args:
+                done[node] = successor
             else:
                 successors[node] = successor
                 stack.append(successor)

@@ -27,13 +27,19 @@ from normalizer.rewrite.paper import Paper, split_limit, split_weak
 from normalizer.rewrite.reduce import Reducer
 from normalizer.rewrite.shapes import bind, decisive, highest, other_operand
 from normalizer.rewrite.simplify import Simplifier
-from normalizer.rewrite.splitting import at_goal, by_work, split
+from normalizer.rewrite.splitting import at_goal, by_work, split, split_universal
 from normalizer.rewrite.tails import Tails
 from normalizer.rewrite.tasks import Task, run
 
 _TAKE_APART = RuleIndex("small", omit=["W-expand", "R-expand", "M-expand", "U-expand"])
-_SEARCH_WORK = 2_000
+_SEARCH_PER_NODE, _MOST_SEARCH = 60, 20_000
 _PIVOTS_COMPARED = 3
+
+
+def _search_work(part: Formula, first_result: Formula) -> int:
+    """Search in proportion to what there is to gain."""
+    excess = max(0, first_result.size - 3 * part.size // 2)
+    return min(_MOST_SEARCH, _SEARCH_PER_NODE * excess)
 
 
 class Small:
@@ -41,7 +47,7 @@ class Small:
         self.simplify = Reducer(engine)
         self._engine = engine
         self._paper = Paper(engine, basic)
-        self._tails = Tails(self.simplify)
+        self._cases, self._clauses = Tails(self.simplify, clauses=False), Tails(self.simplify, clauses=True)
         self._quick: dict[Formula, Formula] = {}
         self._best: dict[Formula, Formula] = {}
         self._open: set[Formula] = set()
@@ -60,9 +66,7 @@ class Small:
         if not formula.flags & NOT_NORMAL:
             return formula
         engine = self._engine
-        if top:
-            self._search_until = engine.work + _SEARCH_WORK
-        search = search and engine.work < self._search_until
+        search = top or (search and engine.work < self._search_until)
         known = self._best if search else self._quick
         if formula in known:
             return known[formula]
@@ -73,9 +77,7 @@ class Small:
         if formula.op in JUNCTIONS:
             parts = []
             for part in formula.args:
-                parts.append(
-                    (yield self._solve(part, search or top, top)) if part.flags & NOT_NORMAL else part
-                )
+                parts.append((yield self._solve(part, search, top)) if part.flags & NOT_NORMAL else part)
             result = yield self._solve(self.simplify(engine.rebuild(formula, parts)), search)
         else:
             result = yield self._by_moves(formula, search, top)
@@ -88,14 +90,17 @@ class Small:
         engine = self._engine
         if formula.op in ("G", "F", "X", "GF", "FG"):
             obstacle = {"G": STRONG, "FG": STRONG, "GF": WEAK}.get(formula.op, 0)
-            if parts := split(engine, formula, by_work(obstacle | LIMIT, 1)):
-                if (parts := self.simplify(parts)) is not formula:
-                    return (yield self._solve(parts, search, top))
+            parts = split(engine, formula, by_work(obstacle | LIMIT, 1))
+            if parts and (parts := self.simplify(parts)) is not formula:
+                solved: Formula = yield self._solve(parts, search, top)
+                return solved
         outcomes: dict[Formula, Formula] = {}
         for move in self._moves(formula, search):
             moved = self.simplify(move if isinstance(move, Formula) else (yield move))
             if moved not in outcomes and moved not in self._open:
                 outcomes[moved] = yield self._solve(moved, search=False)
+                if top and len(outcomes) == 1:
+                    self._search_until = engine.work + _search_work(formula, outcomes[moved])
                 if not search or engine.work >= self._search_until:
                     break
         if not outcomes:
@@ -122,9 +127,13 @@ class Small:
             yield from self._weak_moves(formula)
         elif formula.flags & STRONG_UNDER_WEAK:
             several = self._has_several_goals(formula)
-            yield self._below(formula, several, False)
-            yield self._below(formula, not several, search)
+            yield self._below(formula, self._cases if several else None)
+            yield self._below(formula, None if several else self._cases, search)
+            if several:
+                yield self._below(formula, self._clauses)
         if formula.flags & NESTED_LIMIT:
+            if parts := split_universal(self.simplify, formula):
+                yield parts
             yield from self._case_splits(formula)
         if parts := split(engine, formula, by_work(LIMIT, 1)):
             yield parts
@@ -153,17 +162,18 @@ class Small:
         if parts := split(engine, node, by_work(STRONG, 2), depth=4):
             yield parts
         if exit and (exit.flags & STRONG or self._has_several_goals(node)):
-            yield self._below(node, True, False)
-        if exit:
-            if exit.flags & STRONG:
-                yield engine.apply(f"{node.op}-goal", **bind(node))
+            yield self._below(node, self._cases)
+        if exit and exit.flags & STRONG:
+            yield engine.apply(f"{node.op}-goal", **bind(node))
         for target in islice(highest(invariant, strong=True), 2):
             yield split_weak(engine, node, target)
         if parts := split(engine, node, at_goal(engine), depth=4):
             yield parts
         if exit:
             yield engine.apply(f"{node.op}-goal", **bind(node))
-        yield self._below(node, True, False)
+        yield self._below(node, self._cases)
+        if self._has_several_goals(node):
+            yield self._below(node, self._clauses)
 
     def _taken_apart(self, node: Formula) -> Iterator[Formula]:
         for rule, match in _TAKE_APART[(node.op, *(arg.op for arg in node.args))]:
@@ -175,7 +185,7 @@ class Small:
         for result, _ in sorted(splits, key=lambda split: split[1]):
             yield result
 
-    def _below(self, formula: Formula, by_tails: bool, search: bool) -> Task[Formula]:
+    def _below(self, formula: Formula, tails: Tails | None, search: bool = False) -> Task[Formula]:
         """Rewrite the W, R and G nodes that have a U below them: all by tails, or each of the
         highest by its own normal form."""
         engine = self._engine
@@ -184,14 +194,14 @@ class Small:
         def visit(node: Formula) -> Task[Formula]:
             if node not in done:
                 engine.charge(1)
-                if node.op in WEAK_OPS and not by_tails:
+                if node.op in WEAK_OPS and not tails:
                     done[node] = yield self._solve(node, search)
                     return done[node]
-                new = (yield self._tails.expand(node)) if node.op in WEAK_OPS else node
+                new = (yield tails.expand(node)) if tails and node.op in WEAK_OPS else node
                 args = []
                 for arg in new.args:
                     args.append((yield visit(arg)) if arg.flags & STRONG_UNDER_WEAK else arg)
                 done[node] = engine.rebuild(new, args)
             return done[node]
 
-        return (yield visit(formula))
+        return visit(formula)

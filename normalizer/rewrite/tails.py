@@ -12,7 +12,10 @@ from normalizer.rewrite.tasks import Task
 
 
 class Tails:
-    def __init__(self, simplify: Reducer) -> None:
+    """With `clauses`, the cases of a tail form a conjunction, and otherwise a disjunction."""
+
+    def __init__(self, simplify: Reducer, clauses: bool) -> None:
+        self._clauses = clauses
         self._simplify = simplify
         self._engine = simplify.engine
         self._tails: dict[Formula, Formula] = {}
@@ -47,7 +50,7 @@ class Tails:
                 half = len(formula.args) // 2
                 p, q = join(op, formula.args[:half]), join(op, formula.args[half:])
                 s, t = (yield self._tail(p)), (yield self._tail(q))
-                if op != AND or all(self._simplify.implies(x, make("X", (x,))) for x in (s, t)):
+                if op != AND or all(map(self._simplify.implies.universal, (s, t))):
                     return engine.apply("tail-and" if op == AND else "tail-or", p=p, q=q, s=s, t=t).args[1]
         return engine.apply("tail-self", p=formula).args[1]
 
@@ -57,6 +60,7 @@ class Tails:
         exposed = engine.rebuild(formula, (opened,))
         s = yield self._tail(make("G", (engine.fill(bindings["c"], TRUE),)))
         t = yield self._tail(make("G", (engine.fill(bindings["c"], FALSE),)))
-        tail = engine.apply("tail-split", s=s, t=t, **bindings).args[1]
+        rule = "tail-clause" if self._clauses and self._simplify.implies.universal(s) else "tail-split"
+        tail = engine.apply(rule, s=s, t=t, **bindings).args[1]
         engine.congruence("U", (exposed, tail), (engine.revert(exposed, formula), tail))
         return tail

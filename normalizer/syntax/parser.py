@@ -241,7 +241,7 @@ class Parser:
             elif token.lastgroup != "end" or (self._contexts and re.match(r"\s*if\b", self.text[position:])):
                 return odd
             else:
-                return odd != (self._match_operand(self.text, position).lastgroup != "end")
+                return odd != bool(self._match_operand(self.text, position).lastgroup != "end")
 
     def _range(self, op: str, position: int) -> tuple[tuple[int, int | None], int]:
         """The bounds of `X[n]`, `F[n:m]` or `G[n:m]`, and the position after them."""

@@ -41,13 +41,14 @@ def _one_of(spellings: dict[str, str]) -> str:
 def operand_pattern(whole_words: bool) -> re.Pattern[str]:
     if whole_words:
         temporal = f"[FGX](?=[FGX]*(?:{SHORT_NAME})?{_END})"
-        name = f"[A-Za-z_.]{_LETTER}*"
+        name, glued_false = f"[A-Za-z_.]{_LETTER}*", ""
     else:
         temporal = "[GX](?![0-9])|F(?![0-9]|(?i:alse))"
         name = f"(?:[A-EH-Za-z_.]|[FGX][0-9]){_LETTER}*"
+        glued_false = "F(?ai:alse)(?=[UWRMV]|xor)|"
     return re.compile(
         rf"{_SPACE}(?:(?P<open>\()|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
-        rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|[0⊥])"
+        rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|{glued_false}[0⊥])"
         rf"|(?P<other>(?:[UWRMV]|xor){_END})|(?P<name>{name})"
         r'|(?P<quoted>"(?:[^"\\]|\\.)*"|[“”„](?:[^"“”\\]|\\.)*["“”])|(?P<comment>/\*)|(?P<end>))',
         re.DOTALL,

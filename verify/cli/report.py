@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from normalizer import __version__
+from normalizer.cli.reading import clipped
 from normalizer.cli.screen import plain
 from normalizer.rules.catalogue import paper_number, rule_named
 from verify.cli.rows import STYLES, Row
@@ -18,7 +19,6 @@ _COLUMNS = {
     BOUNDED: "Searched by Z3",
 }
 _WORST_FIRST = ("refuted", "error", "unknown", "bounded")
-_LONGEST_FORMULA = 4000
 
 
 def html_report(tally: Tally, notes: list[str]) -> str:
@@ -60,7 +60,8 @@ def _rules(tally: Tally) -> Iterator[str]:
     yield "<th>Statement</th></tr></thead><tbody>"
     for rule, counts in sorted(tally.by_rule.items(), key=lambda item: (not paper_number(item[0]), item[0])):
         cells = "".join(f"<td class=number>{counts[key]:,}</td>" for key in columns)
-        yield f"<tr><td>{escape(rule)}</td>{cells}<td><code>{escape(rule_named(rule).statement())}</code></td></tr>"
+        statement = escape(rule_named(rule).statement())
+        yield f"<tr><td>{escape(rule)}</td>{cells}<td><code>{statement}</code></td></tr>"
     yield "</tbody></table></div>"
 
 
@@ -76,7 +77,7 @@ def _details(row: Row) -> str:
     findings = "\n".join([*row.notes, *(plain(line[1:]) for line in row.lines[1:])])
     labels = ("lhs", "rhs") if "rule" in record else ("input", "output")
     formulas = [
-        f"<dt>{label}</dt><dd><code>{escape(text[:_LONGEST_FORMULA])}{'…' * (len(text) > _LONGEST_FORMULA)}</code></dd>"
+        f"<dt>{label}</dt><dd><code>{escape(clipped(text))}</code></dd>"
         for label, text in zip(labels, (record.get("input"), record.get("output")), strict=True)
         if text
     ]

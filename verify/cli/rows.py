@@ -77,7 +77,8 @@ def _details(result: Result, labels: tuple[str, str], headline: str) -> Iterator
     if subject := result.output or result.input:
         for violation in result.violations:
             text, marks = underlined(subject, violation)
-            yield from ([_breach(violation)], ["  " + text], ["  ", (marks, "bold red")])
+            yield from ([_breach(violation)], ["  " + text])
+            yield ["  ", (marks, "bold red")]
     if word := result.counterexample:
         if result.instance and not result.rule:
             labels = "before", "after"
