@@ -50,35 +50,27 @@ def split_on(simplify: Reducer, formula: Formula, pivot: Formula) -> tuple[Formu
     A subformula that the pivot implies is true in the first case, and one that implies the pivot
     is false in the second. Joining the pivot to them brings that into the one context.
     """
-    engine, bits, implies = simplify.engine, simplify.bits, simplify.implies
-    pivot_bits = bits[pivot]
+    engine, implies = simplify.engine, simplify.implies
     marked: dict[Formula, Formula] = {pivot: pivot}
     holed: dict[Formula, Formula] = {pivot: HOLE}
     for node in subformulas(*formula.args, skip=(pivot,), enter=lambda node: node.flags & FUTURE):
         if not node.flags & FUTURE:
             continue
         args = node.args
-        if any(arg in marked for arg in args) or node.op == pivot.op:
-            if node.op == pivot.op in JUNCTIONS and set(pivot.args).issubset(args):
-                rest = [arg for arg in args if arg not in pivot.args]
-                new = engine.congruence(
-                    node.op, (pivot, *rest), (pivot, *(marked.get(arg, arg) for arg in rest))
-                )
-                marked[node] = new
-                holed[node] = join(node.op, [HOLE, *(holed.get(arg, arg) for arg in rest)])
-                continue
-        if node.size <= _LARGEST_RELATED and not any(arg in marked for arg in args):
-            op = None
-            if not pivot_bits & ~bits[node] and implies(pivot, node):
-                op = OR
-            elif not bits[node] & ~pivot_bits and implies(node, pivot):
-                op = AND
-            if op:
-                marked[node] = engine.unapply(for_junction(op, "and-absorb"), p=node, q=pivot)
-                holed[node] = join(op, (node, HOLE))
+        if node.op == pivot.op in JUNCTIONS and set(pivot.args).issubset(args):
+            rest = [arg for arg in args if arg not in pivot.args]
+            marked[node] = engine.congruence(
+                node.op, (pivot, *rest), (pivot, *[marked.get(x, x) for x in rest])
+            )
+            holed[node] = join(node.op, [HOLE, *[holed.get(x, x) for x in rest]])
         elif any(arg in marked for arg in args):
             marked[node] = engine.rebuild(node, [marked.get(arg, arg) for arg in args])
             holed[node] = make(node.op, tuple([holed.get(arg, arg) for arg in args]))
+        elif node.size <= _LARGEST_RELATED and (
+            op := OR if implies(pivot, node) else AND if implies(node, pivot) else None
+        ):
+            marked[node] = engine.unapply(for_junction(op, "and-absorb"), p=node, q=pivot)
+            holed[node] = join(op, (node, HOLE))
     engine.rebuild(formula, [marked.get(arg, arg) for arg in formula.args])
     context = make(formula.op, tuple([holed.get(arg, arg) for arg in formula.args]))
     following = make("X", (pivot,))

@@ -24,8 +24,8 @@ Bindings = Mapping[str, Formula]
 _Builder = Callable[[Bindings, Callable[[Formula, Formula], Formula]], Formula]
 
 # Refusing needs a bound on work too: a result can take very long to grow past the size limit.
-_NODES_PER_WORK = 5
-_WORK_PER_INPUT_NODE = 200
+_NODES_PER_WORK = 4
+_WORK_PER_INPUT_NODE = 50
 
 
 @cache

@@ -30,6 +30,9 @@ class Implications:
         self._depth = self._fuel = 0
 
     def __call__(self, premise: Formula, conclusion: Formula) -> bool:
+        inside = self._bits[premise]
+        if inside & self._bits[conclusion] != inside:
+            return False
         key = premise, conclusion
         answer = self._answers.get(key)
         if answer is None:

@@ -10,6 +10,7 @@ from normalizer.formula import (
     NESTED_LIMIT,
     NOT_NORMAL,
     STRONG,
+    STRONG_OPS,
     STRONG_UNDER_WEAK,
     WEAK_OPS,
     Formula,
@@ -34,7 +35,7 @@ from normalizer.rewrite.tasks import Task, run
 def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:
     """Rule (1): a W or R node with a U in the operand `exit` that ends it."""
     target = next(highest(exit, strong=True))
-    context = engine.context(exit, target, has_strong)
+    context = engine.context(exit, target, lambda part: has_strong(part) and part.op not in STRONG_OPS)
     return engine.apply(variant("paper-1", node.op, target.op), c=context, r=decisive(node), **bind(target))
 
 
@@ -96,7 +97,9 @@ class Paper:
         if node.op == "G" and (parts := split(self._engine, node, by_work(STRONG, 1))):
             return parts
         if exit and exit.flags & STRONG:
-            return release_weak(self._engine, node, exit)
+            # The order does not change the result, and from the inside the contexts stay short.
+            inside_first = exit.flags & STRONG_UNDER_WEAK and not decisive(node).flags & STRONG
+            return None if inside_first else release_weak(self._engine, node, exit)
         return split_weak(self._engine, node, next(highest(decisive(node), strong=True)))
 
     def _rule_3_or_4(self, node: Formula) -> Formula | None:
@@ -119,11 +122,10 @@ class Paper:
                     args = []
                     for arg in node.args:
                         args.append((yield visit(arg)) if arg.flags & fault else arg)
-                    result = simplify(engine.rebuild(node, args))
-                else:
-                    result = simplify(rewritten)
-                    if result.flags & fault:
-                        result = yield visit(result)
+                    rewritten = engine.rebuild(node, args)
+                result = simplify(rewritten)
+                if result.flags & fault and result is not node:
+                    result = yield visit(result)
                 done[node] = engine.check_size(result)
             return done[node]
 

@@ -81,9 +81,9 @@ class Reducer(Simplifier):
         """Remove a node or two near the top, if the sample and then the calculus show no change."""
         if node.size <= _LARGEST_PRUNED:
             for smaller in self._same_on_sample(node):
-                if not smaller.flags & ~node.flags & _STRUCTURE:
-                    if self.implies(node, smaller) and self.implies(smaller, node):
-                        return self.engine.apply("equivalent", p=node, q=smaller)
+                adds_structure = smaller.flags & ~node.flags & _STRUCTURE
+                if not adds_structure and self.implies(node, smaller) and self.implies(smaller, node):
+                    return self.engine.apply("equivalent", p=node, q=smaller)
         return node
 
     def _same_on_sample(self, node: Formula) -> Iterator[Formula]:
@@ -131,7 +131,7 @@ class Reducer(Simplifier):
 
     def _absorbed(self, node: Formula) -> list[Group]:
         """Drop an operand that another one implies, or that the others imply together."""
-        op, args = node.op, node.args
+        op, args, rule = node.op, node.args, for_junction(node.op, "and-absorb")
         rows = list(zip(args, self._oriented_bits(op, args), strict=True))
         for weak, weak_bits in reversed(rows):
             together, outside = ALL, ~weak_bits
@@ -139,15 +139,10 @@ class Reducer(Simplifier):
                 if strong is not weak:
                     together &= strong_bits
                     if not strong_bits & outside and self._entails(op, strong, weak):
-                        return [
-                            (
-                                (strong, weak),
-                                self.engine.apply(for_junction(op, "and-absorb"), p=strong, q=weak),
-                            )
-                        ]
-            if 2 < len(args) <= 8 and together and not together & outside:
-                if self._entails(op, rest := without(node, weak), weak):
-                    return [(args, self.engine.apply(for_junction(op, "and-absorb"), p=rest, q=weak))]
+                        return [((strong, weak), self.engine.apply(rule, p=strong, q=weak))]
+            plausible = 2 < len(args) <= 8 and together and not together & outside
+            if plausible and self._entails(op, rest := without(node, weak), weak):
+                return [(args, self.engine.apply(rule, p=rest, q=weak))]
         return []
 
     def _pruned(self, node: Formula) -> list[Group]:
@@ -175,9 +170,9 @@ class Reducer(Simplifier):
                     candidates.append((part, shows))
                 for dropped, shows in candidates:
                     for fact, fact_bits in facts if shows else ():
-                        if fact is not choice and not fact_bits & shows:
-                            if result := self._drop(op, fact, choice, case, dropped):
-                                return [((fact, choice), result)]
+                        plausible = fact is not choice and not fact_bits & shows
+                        if plausible and (result := self._drop(op, fact, choice, case, dropped)):
+                            return [((fact, choice), result)]
         return []
 
     def _drop(

@@ -5,7 +5,6 @@ implication in one machine operation. It is a filter only: what passes must stil
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 
 from normalizer.formula import AND, FALSE, NOT, OR, PAST_OPS, TRUE, Formula, subformulas
 
@@ -18,9 +17,13 @@ def _every_word(pattern: int) -> int:
     return sum(pattern << (_WIDTH * word) for word in range(_WORDS))
 
 
-ALL = _every_word(0b111_1111_1111)
+_ONE_WORD = 0b111_1111_1111
+ALL = _every_word(_ONE_WORD)
+_LOWEST = _every_word(1)
+_PREFIX = _every_word(0b111_0000_0000)
 _FIRST_ROUND = _every_word(0b000_1111_0000)
 _UNIQUE = _every_word(0b111_1111_0000)
+_SCRAMBLER = 3**1300
 
 
 def _repeat_loop(bits: int) -> int:
@@ -61,18 +64,16 @@ BINARY: dict[str, Callable[[int, int], int]] = {
 }
 
 
-@lru_cache(maxsize=4096)
 def _sample(seed: int) -> int:
     """Pseudo-random values for an atom. Many words keep it constant, so that G has a say."""
-    bits = 0
-    state = seed
-    for _ in range(_WORDS):
-        state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
-        noise = state >> 24
-        loop = (0, 0, 0, 15, 15, 15, noise >> 8, noise >> 8)[noise & 7] & 15
-        prefix = (loop, noise >> 16, noise >> 16)[(noise >> 24) % 3] & 7
-        bits = bits << _WIDTH | prefix << 8 | loop << 4 | loop
-    return bits
+    noise = (seed % 2**64 + 2**64) * _SCRAMBLER >> 64
+    choices = noise >> _WORDS * _WIDTH
+
+    def whole_words(bit: int) -> int:
+        return (choices >> bit & _LOWEST) * _ONE_WORD
+
+    varying = (whole_words(1) & whole_words(2) & _FIRST_ROUND) | ((whole_words(3) | whole_words(4)) & _PREFIX)
+    return _repeat_loop((noise & varying) | (whole_words(0) & ~varying))
 
 
 class Signatures(dict[Formula, int]):

@@ -1,5 +1,7 @@
 """Bottom-up simplification with the basic rules."""
 
+from functools import cache
+
 from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, TRUE, Formula
 from normalizer.rewrite.engine import Engine
 from normalizer.rewrite.matching import RuleIndex, without
@@ -8,6 +10,7 @@ from normalizer.rules.duality import dual_name
 _BASIC_RULES = RuleIndex("basic")
 
 
+@cache
 def for_junction(op: str, rule_for_and: str) -> str:
     """The name of a rule about `&`, or of its dual if `op` is `|`."""
     return rule_for_and if op == AND else dual_name(rule_for_and)
