@@ -4,10 +4,10 @@ from normalizer.formula import AND, DUAL, FUTURE, JUNCTIONS, Formula, join, subf
 from normalizer.rewrite.engine import Engine
 from normalizer.rewrite.shapes import bind
 
-# The operands that must be eventual for a node to be. For universal formulas, take the dual operator.
-_ALL = slice(None)
-_NEEDED = {"F": slice(0), "GF": slice(0), "FG": slice(0), "U": slice(1, 2)}
-_NEEDED |= dict.fromkeys(("G", "W", "R", "M", "X", *JUNCTIONS), _ALL)
+# The operators that always make a formula eventual, and those that do if all operands are.
+# U is absent, because with an eventual goal it simplifies away.
+_EVENTUAL = [{"F", "GF", "FG"}, {"G", "W", "R", "M", "X", *JUNCTIONS}]
+_OPERATORS = {"eventual": _EVENTUAL, "universal": [{DUAL[op] for op in ops} for ops in _EVENTUAL]}
 
 
 class Persistence:
@@ -15,20 +15,20 @@ class Persistence:
         self._engine = engine
         self._kind = kind
         self._known = known
-        self._needed = _NEEDED if kind == "eventual" else {DUAL[op]: part for op, part in _NEEDED.items()}
+        self._always, self._inheriting = _OPERATORS[kind]
 
     def __call__(self, formula: Formula) -> bool:
-        known, needed = self._known, self._needed
+        known = self._known
         if formula not in known:
-            for node in subformulas(formula, skip=known, enter=self._depends_on_operands):
-                holds = bool(node.flags & FUTURE) and node.op in needed
-                known[node] = holds = holds and all(map(known.get, node.args[needed[node.op]]))
+            for node in subformulas(formula, skip=known, enter=self._inherits):
+                holds = node.op in self._always or (self._inherits(node) and all(map(known.get, node.args)))
+                known[node] = holds
                 if holds and self._engine.trace:
                     self._log(node)
         return known[formula]
 
-    def _depends_on_operands(self, node: Formula) -> bool:
-        return bool(node.flags & FUTURE) and node.op in self._needed and self._needed[node.op] != slice(0)
+    def _inherits(self, node: Formula) -> bool:
+        return bool(node.flags & FUTURE) and node.op in self._inheriting
 
     def _log(self, node: Formula) -> None:
         op, args = node.op, node.args

@@ -132,13 +132,13 @@ class _Since:
         """`x0` and `x1`, after rewriting a formula to `x0 | (x1 & future)`, or to the dual of that."""
         engine, u = self._engine, self._future
         both, either, zero, one = (OR, AND, TRUE, FALSE) if dual else (AND, OR, FALSE, TRUE)
-        suffix = "-dual" if dual else ""
+        factor = "and-factor" if dual else "or-factor"
 
         def absent(part: Formula) -> Factors:
-            engine.log("factor-absent" + suffix, {"p": part, "u": u})
+            engine.log(f"{factor}-absent", {"p": part, "u": u})
             return part, zero
 
-        engine.log("factor-present" + suffix, {"u": u})
+        engine.log(f"{factor}-present", {"u": u})
         found: dict[Formula, Factors] = {u: (zero, one)}
         for node in _boolean_part(formula):
             holders = [arg for arg in node.args if arg in found] if node.op in JUNCTIONS else []
@@ -152,10 +152,10 @@ class _Since:
                 q0, q1 = found[q]
                 bindings = {"p": p, "p0": p0, "p1": p1, "q": q, "q0": q0, "q1": q1, "u": u}
                 if node.op == either:
-                    engine.log("factor-sum" + suffix, bindings)
+                    engine.log(f"{factor}-sum", bindings)
                     p0, p1 = join(either, (p0, q0)), join(either, (p1, q1))
                 else:
-                    engine.log("factor-product" + suffix, bindings)
+                    engine.log(f"{factor}-product", bindings)
                     cases = join(both, (join(either, (p0, p1)), q1)), join(both, (p1, q0))
                     p0, p1 = join(both, (p0, q0)), join(either, cases)
                 p = join(node.op, (p, q))

@@ -31,7 +31,7 @@ from normalizer.rewrite.splitting import at_goal, by_work, split, split_universa
 from normalizer.rewrite.tails import Tails
 from normalizer.rewrite.tasks import Task, run
 
-_TAKE_APART = RuleIndex("small", omit=["W-expand", "R-expand", "M-expand", "U-expand"])
+_TAKE_APART = RuleIndex("small")
 _SEARCH_PER_NODE, _MOST_SEARCH = 60, 20_000
 _PIVOTS_COMPARED = 3
 

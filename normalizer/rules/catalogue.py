@@ -11,7 +11,7 @@ from normalizer.rules.rule import Rule, parse_rule
 
 GROUPS = ("negation", "basic", "paper", "reduce", "merge", "implication", "small", "past")
 # These files spell out every rule. In the others, each rule also stands for its dual.
-_WITHOUT_DUALS = ("negation", "paper")
+_WITHOUT_DUALS = ("negation", "paper", "small")
 
 
 @cache

@@ -8,9 +8,8 @@ _DUAL_WORDS = DUAL | dict(_WORD_PAIRS) | {b: a for a, b in _WORD_PAIRS}
 
 
 def dual_name(name: str) -> str:
-    """`U-false` becomes `R-true`. A name with nothing to swap gets `-dual`."""
-    swapped = "-".join(word if word.isdigit() else _DUAL_WORDS.get(word, word) for word in name.split("-"))
-    return swapped if swapped != name else f"{name}-dual"
+    """`U-false` becomes `R-true`. A name with nothing to swap is that of a rule that is its own dual."""
+    return "-".join(word if word.isdigit() else _DUAL_WORDS.get(word, word) for word in name.split("-"))
 
 
 def dual_rule(rule: Rule) -> Rule:
