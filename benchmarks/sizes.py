@@ -86,9 +86,9 @@ def measure(tool: Callable[[str], object], texts: list[str]) -> Measured:
 
 
 def random_suite(seed: int) -> list[str]:
-    formulas = spot.randltl(
-        4, seed=seed, tree_size=15, ltl_priorities="not=0,implies=0,equiv=0,xor=0", simplify=0
-    )
+    # Spot's parser cuts this text up in place, so it must not be a constant that is used again.
+    priorities = ",".join(f"{operator}=0" for operator in ("not", "implies", "equiv", "xor"))
+    formulas = spot.randltl(4, seed=seed, tree_size=15, ltl_priorities=priorities, simplify=0)
     return [str(formula) for formula in islice(formulas, 1000)]
 
 
@@ -104,9 +104,8 @@ def plot(results: dict[str, dict[str, Measured]], path: Path) -> None:
     ]:
         pairs = [pair for suite in results.values() for pair in suite[tool].sizes]
         points = sorted({(before.tree, max(1, after.tree)) for before, after in pairs})
-        axes.scatter(
-            *zip(*points, strict=True), s=12, c=colour, marker=marker, alpha=0.6, label=tool.replace("`", "")
-        )
+        xs, ys = zip(*points, strict=True)
+        axes.scatter(xs, ys, s=12, c=colour, marker=marker, alpha=0.6, label=tool.replace("`", ""))
     axes.set(xscale="log", yscale="log", xlabel="nodes of the input", ylabel="nodes of the output")
     axes.axline((1, 1), (10, 10), color="black", linewidth=0.7, label="same size")
     axes.legend(loc="upper left")

@@ -98,14 +98,16 @@ def _from_table(table: list[tuple[str, str, list[int]]]) -> Formula:
 
 _pool: dict[tuple[object, ...], ref[Formula]] = {}
 _pool_lock = RLock()
-_MIN_SWEEP = 50_000
+# Sizes stop here. A short certificate can describe a tree whose size has thousands of digits.
+_HUGE = 1 << 62
+_MIN_SWEEP = 30_000
 _sweep_at = _MIN_SWEEP
 _by_key = attrgetter("key")
 
 
 def _number(text: str) -> int:
     """Like `hash`, but the same in every process, so that operands sort the same way."""
-    return hash(int.from_bytes(text.encode("utf-8", "surrogatepass")))
+    return int.from_bytes(text.encode("utf-8", "surrogatepass")) % 2_305_843_009_213_693_921
 
 
 def _flags_of(op: str, below: int) -> int:
@@ -143,7 +145,7 @@ def _create(identity: tuple[object, ...], op: str, args: tuple[Formula, ...], na
         traits = _traits[op, below] = _flags_of(op, below), own_size, _number(op)
     node = _Fields()
     node.op, node.args, node.name = op, args, name
-    node.size = size = size + traits[1]
+    node.size = size = size + traits[1] if size < _HUGE else _HUGE
     node.flags = traits[0]
     # Operands sort by structure alone, never by age, so output does not depend on history.
     if name or not args:

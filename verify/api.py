@@ -17,7 +17,7 @@ from normalizer.rules.rule import parse_rule
 from normalizer.syntax.parser import FormulaLike, parse
 from verify.checker import check_line
 from verify.defaults import BOUND, COMPARE_SECONDS, MEMORY_MIB, check_search
-from verify.deriving import Task, check_derivation, derive_checked
+from verify.deriving import Task, check_derivation, derive_checked, expecting
 from verify.result import Result
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def certify(
     subject: FormulaLike | Derivation | Mapping[str, Any],
-    form: str = "primal",
+    form: str | None = None,
     strategy: str = "small",
     *,
     limits: Limits = DEFAULT_LIMITS,
@@ -34,22 +34,17 @@ def certify(
 ) -> Result:
     """Normalize a formula and check its certificate, which needs no solver.
 
-    Given a `Derivation`, or a certificate as text or as parsed JSON, only check that.
+    Given a `Derivation`, or a certificate as text or as parsed JSON, only check that. `form` is
+    then the one it claims, and otherwise "primal".
     """
-    if isinstance(subject, Derivation):
-        return check_derivation(subject, limits)
-    if isinstance(subject, Mapping):
-        try:
-            subject = json.dumps(dict(subject))
-        except (TypeError, ValueError, RecursionError) as error:
-            return Result(verdict="error", message=f"not a certificate: {error}")
-    if isinstance(subject, str) and "".join(subject[:100].split()).startswith(('{"', "{}")):
-        return check_line(subject, limits)
-    check_choice("form", form, FORMS)
+    check_choice("form", form or "primal", FORMS)
     check_choice("strategy", strategy, STRATEGIES)
+    if isinstance(subject, Derivation | Mapping) or _is_json(subject):
+        result = _check_given(subject, limits)
+        return expecting(result, form=form) if form else result
     try:
         text = subject if isinstance(subject, str) else None
-        task = Task(parse(subject, limits=limits), text, form, strategy, limits)
+        task = Task(parse(subject, limits=limits), text, form or "primal", strategy, limits)
         if strategy != "closed-form":
             return derive_checked(task, timeout).chain
         from verify.verifier import Verifier
@@ -59,6 +54,20 @@ def certify(
         return Result(verdict="error", message=str(error))
     except TimeoutError as error:
         return Result(verdict="unknown", message=str(error))
+
+
+def _is_json(subject: object) -> bool:
+    return isinstance(subject, str) and "".join(subject[:100].split()).startswith(('{"', "{}"))
+
+
+def _check_given(proof: object, limits: Limits) -> Result:
+    if isinstance(proof, Derivation):
+        return check_derivation(proof, limits)
+    try:
+        line = json.dumps(dict(proof)) if isinstance(proof, Mapping) else str(proof)
+    except (TypeError, ValueError, RecursionError) as error:
+        return Result(verdict="error", message=f"not a certificate: {error}")
+    return check_line(line, limits)
 
 
 def equivalent(
@@ -72,18 +81,16 @@ def equivalent(
     return compare(shared_solvers(), parse(first), parse(second), bound, Deadline(timeout))
 
 
-def prove_rule(
-    rule: str, rhs: str | None = None, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS
-) -> Result:
+def prove_rule(rule: str, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS) -> Result:
     """Prove or refute a rule for all formulas and contexts, at every position.
 
-    Give a line of a rule file (the name is optional), the two sides, or the name of a built-in rule.
+    Give a line of a rule file (the name is optional), or the name of a built-in rule.
     """
     from verify.prover import prove
     from verify.solvers import Deadline
 
     check_search(bound, timeout)
-    text = str(rule) if rhs is None else f"({rule}) == ({rhs})"
+    text = str(rule).strip()
     if "==" not in text and ":" not in text and not group_of(text):
         raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
     parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")

@@ -58,6 +58,7 @@ def check_certificate(certificate: Certificate) -> Result:
         message=fault,
         input=source,
         output=output,
+        form=form,
         violations=shape.violations,
         formula_class=shape.formula_class,
         steps={"total": sum(isinstance(step, RuleStep) for step in steps)},

@@ -40,10 +40,14 @@ class Derived(NamedTuple):
 def check_derivation(derivation: Derivation, limits: Limits) -> Result:
     line = derivation.certificate()
     result = replace(check_line(line, limits), certificate=line)
-    if result and (result.input is not derivation.input or result.output is not derivation.output):
-        return replace(
-            result, verdict="refuted", message="the printed text does not read back as the formula"
-        )
+    return expecting(result, input=derivation.input, output=derivation.output)
+
+
+def expecting(result: Result, **claim: object) -> Result:
+    """A valid certificate for some other claim proves nothing."""
+    for field, wanted in claim.items():
+        if result and getattr(result, field) != wanted:
+            return replace(result, verdict="refuted", message=f"the certificate is for a different {field}")
     return result
 
 
@@ -51,7 +55,8 @@ def derive_checked(task: Task, seconds: float | None, explain: bool = False) -> 
     derivation = derive_parsed(*task, seconds)
     rules = Counter(step.rule for step in derivation.steps)
     explanation = derivation.explain(140, _EXPLAINED_STEPS) if explain else ""
-    return Derived(check_derivation(derivation, task.limits), rules, explanation)
+    chain = expecting(check_derivation(derivation, task.limits), input=task.formula, form=task.form)
+    return Derived(chain, rules, explanation)
 
 
 def printed_output(task: Task, seconds: float | None) -> Formula:

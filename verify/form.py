@@ -51,14 +51,16 @@ def check_form(formula: FormulaLike, form: str = "primal") -> Result:
     if form == "delta2" and name and level <= 2:
         violations = ()
     if not violations:
-        return Result(verdict="proved", input=given, formula_class=name)
+        return Result(verdict="proved", input=given, form=form, formula_class=name)
     broken = ", ".join(str(number) for number in sorted({violation.condition for violation in violations}))
     message = (
         f"in {name}, not in Δ2"
         if form == "delta2" and name
         else f"not in {form} form: breaks condition {broken}"
     )
-    return Result(verdict="refuted", input=given, formula_class=name, violations=violations, message=message)
+    return Result(
+        verdict="refuted", input=given, form=form, formula_class=name, violations=violations, message=message
+    )
 
 
 def plain_form(formula: Formula) -> Formula:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import islice
 
-from normalizer.formula import CONTEXT, Formula
+from normalizer.formula import CONTEXT, FALSE, TRUE, Formula
 from normalizer.rules.rule import Rule
 from verify.claim import Claim, conditions_hold, for_all_contexts
 from verify.engines import BOUNDED, SPOT, TABLEAU, TITLES
@@ -32,7 +32,10 @@ def prove(solvers: Solvers, rule: Rule, bound: int, deadline: Deadline) -> Resul
             word = answer.word
             provers += [engine] * answer.found_none
             troubles += [answer.trouble] * bool(answer.trouble)
-    if provers:
+    if provers and not word:
+        absurd = Claim(TRUE, FALSE, claim.given)
+        if rule.conditions and solvers.ask(provers[0], absurd, deadline.left(at_most=1)).found_none:
+            troubles.append("but only because its conditions never hold at every position")
         names = " and ".join(TITLES[engine] for engine in provers)
         message = "; ".join([f"by {names}" + (", for all contexts" if has_contexts else ""), *troubles])
         result = Result(verdict="proved", message=message, provers=tuple(provers))

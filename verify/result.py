@@ -37,6 +37,8 @@ class Result:
     message: str = ""
     input: Formula | None = None
     output: Formula | None = None
+    form: str | None = None
+    """The normal form that was checked."""
     rule: str | None = None
     counterexample: Lasso | None = None
     instance: tuple[Formula, Formula] | None = None

@@ -76,7 +76,7 @@ def with_form(equivalence: Result, form: str) -> Result:
     """Add the claim that the second of two formulas is in normal form."""
     assert equivalence.output
     shape = check_form(equivalence.output, form)
-    result = replace(equivalence, violations=shape.violations, formula_class=shape.formula_class)
+    result = replace(equivalence, form=form, violations=shape.violations, formula_class=shape.formula_class)
     if shape:
         return result
     known = "equivalent" if equivalence else equivalence.message

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import NamedTuple, TextIO
 
 from normalizer.cli.decoding import chunks, decoded, lines, tidied
-from normalizer.errors import LtlError
+from normalizer.errors import LtlError, line_and_column
 
 ARGUMENT = "<formula>"
 _SKIPPED = re.compile(r"[\s\u200b\ufeff]*(?:$|#|//|/\*(?:(?!\*/|/\*).)*\*/\s*$)")
@@ -16,7 +16,7 @@ _TLSF = r"(?m)^\s*INFO\s*\{"
 
 
 class Entry(NamedTuple):
-    """The text of one formula, rule or certificate, or the `problem` that kept a file from being read."""
+    """The text of one formula, rule or certificate, and any `problem` in reading it or its file."""
 
     file: str
     line: int
@@ -102,13 +102,16 @@ class Inputs:
             numbered = enumerate(lines(chain([head], text), self._longest), 1)
             if self._whole_file:
                 if whole := self._joined(line for _, line in numbered):
-                    yield Entry(name, 1, tidied(whole) if self._tidy else whole)
+                    yield self._entry(name, 1, whole)
                 return
             for number, line in numbered:
                 if not _SKIPPED.match(line):
-                    yield Entry(name, number, tidied(line) if self._tidy else line)
+                    yield self._entry(name, number, line)
                 elif not line.strip():
                     yield Entry(name, number, "")
+
+    def _entry(self, name: str, line: int, text: str) -> Entry:
+        return _checked(Entry(name, line, tidied(text) if self._tidy else text))
 
     def _joined(self, rows: Iterable[str]) -> str:
         kept, length = [], 0
@@ -122,7 +125,16 @@ class Inputs:
 
 def argument(number: int, text: str) -> Entry:
     """A formula from the command line. An empty one is an error, not a blank line."""
-    return Entry(ARGUMENT, number, tidied(decoded(text)) or " ")
+    return _checked(Entry(ARGUMENT, number, tidied(decoded(text)) or " "))
+
+
+def _checked(entry: Entry) -> Entry:
+    """Bytes that could not be decoded all look alike, and would make different atoms one."""
+    if (offset := entry.text.find("\ufffd")) < 0:
+        return entry
+    line, column = line_and_column(entry.text, offset)
+    problem = f"column {column} has bytes that are not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8"
+    return entry._replace(line=entry.line + line - 1, problem=problem)
 
 
 def _expanded(path: str, suffixes: tuple[str, ...]) -> list[str]:

@@ -43,8 +43,8 @@ uninterrupted = _Uninterrupted()
 
 
 def collect_rarely() -> None:
-    """Formulas form no cycles, so the collector's usual pace only costs time."""
-    gc.set_threshold(200_000, 20, 20)
+    """Formulas form no cycles, so the usual pace only costs time. Old garbage must not pile up, though."""
+    gc.set_threshold(100_000, 1, 1)
 
 
 def cores() -> int:

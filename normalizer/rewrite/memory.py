@@ -4,7 +4,7 @@ from normalizer.formula import Formula
 from normalizer.rewrite.engine import Engine
 from normalizer.rewrite.signature import Signatures
 
-_MOST_REMEMBERED = 60_000
+_MOST_REMEMBERED = 30_000
 
 
 class Memory:

@@ -168,7 +168,7 @@ class Parser:
             level, op, detail = pending.pop()
             if level == _PREFIX_LEVEL:
                 operand = _finished(value)
-                value = make(op, (operand,)) if detail is None else _expand_range(op, operand, *detail)
+                value = make(op, (operand,)) if detail is None else self._expand_range(op, operand, *detail)
             elif op in JUNCTIONS:
                 value = _joined(op, detail, value)
             else:
@@ -254,10 +254,25 @@ class Parser:
             example = "X[2] or X[!]" if op == "X" else f"{op}[1:3] or {op}[2:]"
             raise ParseError(f"expected a range as in {example}", self.text, self.text.index("[", position))
         bounds = sorted(_count(digits) for digits in (low, high) if digits)
-        self._expanded += bounds[-1]
+        self._count_expansion(bounds[-1])
+        return (bounds[0], bounds[-1] if high else None), found.end()
+
+    def _expand_range(self, op: str, operand: Formula, low: int, high: int | None) -> Formula:
+        junction, copies = OR if op == "F" else AND, (high or low) - low
+        if operand.op == junction:
+            # Each copy is flattened into the next, so its operands count too, at a lower rate.
+            self._count_expansion(copies * len(operand.args) // 20)
+        result = make(op, (operand,)) if high is None else operand
+        for _ in range(copies):
+            result = join(junction, (operand, make("X", (result,))))
+        for _ in range(low):
+            result = make("X", (result,))
+        return result
+
+    def _count_expansion(self, count: int) -> None:
+        self._expanded += count
         if self._expanded > self._limits.max_range:
             raise self._limits.exceeded("max_range")
-        return (bounds[0], bounds[-1] if high else None), found.end()
 
     def _after_comment(self, start: int) -> int:
         depth = 0
@@ -287,12 +302,3 @@ class Parser:
 def _count(digits: str) -> int:
     # Python refuses to convert thousands of digits, and twenty are past any limit.
     return int(digits.lstrip("0")[:20] or "0")
-
-
-def _expand_range(op: str, operand: Formula, low: int, high: int | None) -> Formula:
-    result = make(op, (operand,)) if high is None else operand
-    for _ in range(low, high or 0):
-        result = join(OR if op == "F" else AND, (operand, make("X", (result,))))
-    for _ in range(low):
-        result = make("X", (result,))
-    return result

@@ -45,7 +45,7 @@ def operand_pattern(whole_words: bool) -> re.Pattern[str]:
     else:
         temporal = "[GX](?![0-9])|F(?![0-9]|(?i:alse))"
         name = f"(?:[A-EH-Za-z_.]|[FGX][0-9]){_LETTER}*"
-        glued_false = "F(?ai:alse)(?=[UWRMV]|xor)|"
+        glued_false = f"F(?ai:alse)(?=(?:[UWRMV]|xor){_END})|"
     return re.compile(
         rf"{_SPACE}(?:(?P<open>\()|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
         rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|{glued_false}[0⊥])"

@@ -1,6 +1,6 @@
 """`ltl-certify`. Checking a certificate or a form loads neither the rewriter nor a solver."""
 
-import json
+import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from functools import partial
@@ -33,7 +33,6 @@ _COMMANDS = {
     "form": ("check the conditions of the normal form, and give the class", "ltl-certify form -f 'G(a U b)'"),
 }
 _LONGEST_CERTIFICATE = 1 << 30
-_PLAIN_JSON = str.maketrans("“”„\u00a0\u2007\u202f", '"""   ')
 
 
 def main(argv: list[str]) -> int:
@@ -93,22 +92,21 @@ def _proof_job(limits: Limits, entry: Entry) -> Row:
 def _check_proof(limits: Limits, entry: Entry, warnings: list[str]) -> Row:
     if entry.problem:
         raise LtlError(entry.problem)
+    if len(entry.text) > _LONGEST_CERTIFICATE:
+        raise LtlError(f"a certificate may have at most {_LONGEST_CERTIFICATE:,} characters")
     certificate = read_certificate(_repaired(entry.text), limits)
     result = check_certificate(certificate)
     steps = counted(result.steps["total"] if result.steps else 0, "step")
-    row = row_of(entry.source, result, f"{change(result, '=>')}  ({certificate.form}, {steps})")
-    row.record["form"] = certificate.form
-    return row
+    return row_of(entry.source, result, f"{change(result, '=>')}  ({certificate.form}, {steps})")
 
 
 def _repaired(line: str) -> str:
-    """Undo an editor's curly quotes and hard spaces, if the line is no JSON as it stands."""
-    if not line.isascii():
-        try:
-            json.loads(line, strict=False)
-        except (ValueError, RecursionError):
-            return line.translate(_PLAIN_JSON).lstrip("\ufeff")
-    return line
+    """Undo what an editor does to JSON: all quotes curled, or hard spaces between the values."""
+    if line.isascii():
+        return line
+    if '"' not in line:
+        line = re.sub("[“”„]", '"', line)
+    return re.sub(r'("(?:[^"\\]|\\.)*"?)|[\s\ufeff]', lambda found: found[1] or " ", line)
 
 
 def _form(parser: ArgumentParser, argv: list[str]) -> int:

@@ -12,7 +12,7 @@ def paired(originals: list[Entry], results: list[Entry]) -> Pairing:
 
     A blank line is skipped, unless the counts show that it stands for a formula that failed.
     """
-    if broken := [entry for entry in originals + results if entry.problem]:
+    if broken := [entry for entry in originals + results if entry.problem and not entry.text]:
         return [(entry, entry) for entry in broken]
     formulas, outputs = ([entry for entry in entries if entry.text] for entries in (originals, results))
     if len(outputs) < len(formulas):

@@ -117,6 +117,7 @@ def _record(source: str, result: Result) -> dict[str, Any]:
         "rule": result.rule,
         "input": result.input and _text(result.input),
         "output": result.output and _text(result.output),
+        "form": result.form,
         "steps": result.steps,
         "provers": list(result.provers) or None,
         "counterexample": result.counterexample and str(result.counterexample),
