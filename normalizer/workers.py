@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from multiprocessing import current_process, parent_process
 from multiprocessing.context import SpawnContext, SpawnProcess
@@ -98,18 +98,25 @@ class Workers:
         """`function(*args)` in a worker. Raises `WorkerFailure`, or what the function raised."""
         seconds = min(seconds or _LONGEST_WAIT, _LONGEST_WAIT)
         with self._free:
-            pool, future = self._schedule(function, args, seconds)
-            try:
-                result: R = future.result(seconds + _START_UP_SECONDS)
-            except TimeoutError:
-                raise WorkerFailure("ran out of time") from None
-            except MemoryError:
-                raise WorkerFailure("ran out of memory") from None
-            except ProcessExpired as death:
-                cause = f"signal {-death.exitcode}" if death.exitcode < 0 else f"status {death.exitcode}"
-                raise WorkerFailure(f"its worker died with {cause}") from None
-            finally:
-                self._release(pool, reusable=future.done())
+            for _ in range(3):
+                # A pool breaks if its worker dies before it takes the call, so nothing has run yet.
+                with suppress(BrokenExecutor):
+                    return self._attempt(function, args, seconds)
+        raise WorkerFailure("no worker process could be started")
+
+    def _attempt(self, function: Callable[..., R], args: Any, seconds: float) -> R:
+        pool, future = self._schedule(function, args, seconds)
+        try:
+            result: R = future.result(seconds + _START_UP_SECONDS)
+        except TimeoutError:
+            raise WorkerFailure("ran out of time") from None
+        except MemoryError:
+            raise WorkerFailure("ran out of memory") from None
+        except ProcessExpired as death:
+            cause = f"signal {-death.exitcode}" if death.exitcode < 0 else f"status {death.exitcode}"
+            raise WorkerFailure(f"its worker died with {cause}") from None
+        finally:
+            self._release(pool, reusable=future.done())
         return result
 
     def _schedule(
@@ -123,7 +130,10 @@ class Workers:
                 self._all.append(ProcessPool(1, 0, _prepare_worker, [self._memory], context))
                 self._idle.append(self._all[-1])
             pool = self._idle.pop()
-            return pool, pool.schedule(function, args, timeout=seconds)
+            try:
+                return pool, pool.schedule(function, args, timeout=seconds)
+            except (RuntimeError, OSError) as error:
+                raise BrokenExecutor() from error
 
     def _release(self, pool: ProcessPool, reusable: bool) -> None:
         with self._lock:

@@ -25,7 +25,7 @@ def compare(solvers: Solvers, lhs: Formula, rhs: Formula, bound: int, deadline: 
     if left is right:
         return proved("the formulas have the same negation normal form")
     claim = Claim(lhs, rhs)
-    short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.25), bound)
+    short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.25, _FIRST_TRY), bound)
     if not short.word:
         prover, parts = TITLES[solvers.prover], differing_parts(left, right)
         by_parts = f"by {prover}" + ("" if parts == [(left, right)] else ", on the parts that differ")
@@ -35,6 +35,9 @@ def compare(solvers: Solvers, lhs: Formula, rhs: Formula, bound: int, deadline: 
             with suppress(WorkerFailure):
                 if solvers.workers.call(meet_by_rewriting, lhs, rhs, seconds, seconds=seconds + 1):
                     return proved("by checked derivations that lead to the same formula")
+        # An answer that the first try got is cached.
+        short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.3), bound)
+    if not short.word:
         if _parts_agree(solvers, parts, Deadline(deadline.left(0.5))):
             return proved(by_parts)
         answer = solvers.ask(solvers.prover, claim, deadline.left())

@@ -114,9 +114,10 @@ def _prove_rule(solvers: Solvers, options: Namespace, entry: Entry, warnings: li
     rule = _read_rule(options, entry, warnings)
     result = prove(solvers, rule, options.bound, Deadline(options.timeout))
     headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
-    return row_of(
-        entry.source, result, headline + (f"  ({result.message})" if result else ""), ("lhs", "rhs")
-    )
+    headline += f"  ({result.message})" if result else ""
+    row = row_of(entry.source, result, headline, ("lhs", "rhs"))
+    row.record["statement"] = rule.statement()
+    return row
 
 
 def _read_rule(options: Namespace, entry: Entry, warnings: list[str]) -> Rule:
