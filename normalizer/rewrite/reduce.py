@@ -8,11 +8,12 @@ from normalizer.formula import (
     DUAL,
     FALSE,
     FUTURE,
+    FUTURE_UNDER_PAST,
     JUNCTIONS,
     LIMIT,
     NOT,
     NOT_NORMAL,
-    PAST_OPS,
+    PAST,
     STRONG,
     TRUE,
     WEAK,
@@ -34,7 +35,8 @@ _BY_NAME = [
 _RULES = RuleIndex(
     "basic", "reduce", "merge", omit=[*_BY_NAME, "and-false", "and-true", "or-false", "or-true"]
 )
-_STRUCTURE = STRONG | WEAK | LIMIT | NOT_NORMAL
+_UNFINISHED = NOT_NORMAL | FUTURE_UNDER_PAST
+_STRUCTURE = STRONG | WEAK | LIMIT | _UNFINISHED
 # Comparing all pairs of operands is quadratic, so wider junctions get only the linear steps.
 _WIDEST_PAIRING = 64
 _LARGEST_PRUNED = 200
@@ -64,7 +66,7 @@ class Reducer(Simplifier):
             bindings = match(self.bits, self.implies, *args)
             if bindings is not None and (result := self._accepted(rule, bindings, node.flags)):
                 return result
-        return node if node.op in PAST_OPS else self._cut_out(node)
+        return self._cut_out(node)
 
     def _accepted(self, rule: str, bindings: Bindings, flags: int) -> Formula | None:
         result = self.engine.instance(rule_named(rule).rhs, bindings)
@@ -72,7 +74,7 @@ class Reducer(Simplifier):
         if group != "basic" and result.flags & ~flags & _STRUCTURE:
             return None
         # Merging what still needs work would undo the splitting that keeps that work small.
-        if group == "merge" and result.flags & NOT_NORMAL:
+        if group == "merge" and result.flags & _UNFINISHED:
             return None
         self.engine.log(rule, bindings)
         return result
@@ -97,7 +99,7 @@ class Reducer(Simplifier):
             if bits[arg] == wanted:
                 yield arg
         for index, arg in enumerate(args):
-            if arg.op == NOT or arg.op in PAST_OPS or len(arg.args) > 4:
+            if arg.op == NOT or len(arg.args) > 4:
                 continue
             for inner in arg.args:
                 if len(args) == 1:
@@ -216,12 +218,12 @@ class Reducer(Simplifier):
         return [(tuple(group), merged)]
 
     def _merged_pairs(self, node: Formula) -> list[Group]:
-        temporal = [arg for arg in node.args if arg.flags & FUTURE and arg.op not in JUNCTIONS]
+        temporal = [arg for arg in node.args if arg.flags & (FUTURE | PAST) and arg.op not in JUNCTIONS]
         return self._merged(node.op, permutations(temporal, 2)) if len(temporal) > 1 else []
 
     def _merged_alike(self, node: Formula) -> list[Group]:
         """Merge neighbours with the same operator, all in one step, so that the width halves."""
-        alike = sorted((arg for arg in node.args if not arg.flags & NOT_NORMAL), key=lambda arg: arg.op)
+        alike = sorted((arg for arg in node.args if not arg.flags & _UNFINISHED), key=lambda arg: arg.op)
         return self._merged(node.op, pairwise(arg for arg in alike if len(arg.args) == 1))
 
     def _merged(self, op: str, pairs: Iterator[tuple[Formula, Formula]]) -> list[Group]:

@@ -6,7 +6,7 @@ implication in one machine operation. It is a filter only: what passes must stil
 
 from collections.abc import Callable
 
-from normalizer.formula import AND, FALSE, NOT, OR, PAST_OPS, TRUE, Formula, subformulas
+from normalizer.formula import AND, FALSE, NOT, OR, TRUE, Formula, subformulas
 
 # A word takes 12 bits, later positions lower: 3 positions of prefix, then a loop of 4, then the
 # loop once more so that an addition can carry round it, and one spare bit to stop that carry.
@@ -23,6 +23,7 @@ _LOWEST = _every_word(1)
 _PREFIX = _every_word(0b111_0000_0000)
 _FIRST_ROUND = _every_word(0b000_1111_0000)
 _UNIQUE = _every_word(0b111_1111_0000)
+_AFTER_FIRST = _every_word(0b011_1111_0000)
 _SCRAMBLER = 3**1300
 
 
@@ -48,9 +49,25 @@ def always(bits: int) -> int:
     return ALL ^ until(ALL, ALL ^ bits)
 
 
+def previous(bits: int) -> int:
+    return _repeat_loop(bits >> 1 & _AFTER_FIRST)
+
+
+def since(hold: int, origin: int) -> int:
+    """Right for the first round of the loop, which is near enough for a filter."""
+    bits = origin
+    for _ in range(6):
+        bits = origin | (hold & bits >> 1 & _AFTER_FIRST)
+    return _repeat_loop(bits)
+
+
 UNARY: dict[str, Callable[[int], int]] = {
     NOT: lambda bits: ALL ^ bits,
     "X": next_,
+    "Y": previous,
+    "Z": lambda bits: ALL ^ previous(ALL ^ bits),
+    "O": lambda bits: since(ALL, bits),
+    "H": lambda bits: ALL ^ since(ALL, ALL ^ bits),
     "F": eventually,
     "G": always,
     "GF": lambda bits: always(eventually(bits)),
@@ -58,6 +75,8 @@ UNARY: dict[str, Callable[[int], int]] = {
 }
 BINARY: dict[str, Callable[[int, int], int]] = {
     "U": until,
+    "S": since,
+    "T": lambda left, right: ALL ^ since(ALL ^ left, ALL ^ right),
     "W": lambda left, right: ALL ^ until(ALL ^ right, ALL ^ (left | right)),
     "R": lambda left, right: ALL ^ until(ALL ^ left, ALL ^ right),
     "M": lambda left, right: until(right, left & right),
@@ -101,7 +120,7 @@ class Signatures(dict[Formula, int]):
             for arg in args:
                 bits |= self[arg]
             return bits
-        if not args or op in PAST_OPS:
+        if not args:
             return _sample(node.key[2])
         if len(args) == 1:
             return UNARY[op](self[args[0]])
