@@ -4,12 +4,14 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import suppress
 from multiprocessing import current_process, parent_process
 from multiprocessing.context import SpawnContext, SpawnProcess
 from queue import Queue
+from time import monotonic
 from types import ModuleType
 from typing import Any, Self, TypeVar
 
@@ -36,7 +38,11 @@ class _Process(SpawnProcess):
             # Hide the caller's script, or each worker would run it again. The caller may itself be
             # a pool's daemon. Ctrl-C is for the parent alone, and workers inherit the mask.
             sys.modules["__main__"], me.daemon = ModuleType("__main__"), False
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if os.name == "posix" else None
+            mask = (
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
+                if os.name == "posix"
+                else None
+            )
             try:
                 super().start()
             finally:
@@ -53,6 +59,7 @@ def _prepare_worker(memory: int | None) -> None:
     from normalizer.cli.process import collect_rarely
 
     collect_rarely()
+    warnings.simplefilter("ignore")  # Under `-W error`, importing Spot crashes.
     # A handler written in Python would never run during a call into Spot.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     silence = os.open(os.devnull, os.O_RDWR)
@@ -77,6 +84,11 @@ def _prepare_worker(memory: int | None) -> None:
             os._exit(1)
 
         threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _join(pool: ProcessPool) -> None:
+    with suppress(RuntimeError, OSError):
+        pool.join()
 
 
 class Workers:
@@ -107,7 +119,11 @@ class Workers:
     def _attempt(self, function: Callable[..., R], args: Any, seconds: float) -> R:
         pool, future = self._schedule(function, args, seconds)
         try:
-            result: R = future.result(seconds + _START_UP_SECONDS)
+            end = monotonic() + seconds + _START_UP_SECONDS
+            while not wait([future], 0.5).done and monotonic() < end:
+                if not pool.active and not future.done():
+                    raise BrokenExecutor()
+            result: R = future.result(0)
         except TimeoutError:
             raise WorkerFailure("ran out of time") from None
         except MemoryError:
@@ -148,8 +164,11 @@ class Workers:
             for pool in self._all:
                 pool.stop()  # type: ignore[no-untyped-call]
         for pool in self._all:
+            # A broken pool may never finish joining. Its worker is dead already.
             with suppress(RuntimeError):
-                pool.join()
+                joining = threading.Thread(target=_join, args=[pool], daemon=True)
+                joining.start()
+                joining.join(5)
 
     def __enter__(self) -> Self:
         return self
@@ -166,7 +185,7 @@ def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Ge
     reading = threading.Lock()
     finished = threading.Event()
 
-    def serve() -> None:
+    def serve(more_threads: int) -> None:
         while True:
             future: Future[R] = Future()
             with reading:
@@ -180,13 +199,15 @@ def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Ge
                     results.put(None if isinstance(error, StopIteration) else future)
                     return
                 results.put(future)
+            if more_threads:
+                threading.Thread(target=serve, args=[more_threads - 1], daemon=True).start()
+                more_threads = 0
             try:
                 future.set_result(function(item))
             except BaseException as error:
                 future.set_exception(error)
 
-    for _ in range(threads):
-        threading.Thread(target=serve, daemon=True).start()
+    threading.Thread(target=serve, args=[threads - 1], daemon=True).start()
     try:
         while (future := results.get()) is not None:
             yield future.result()

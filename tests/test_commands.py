@@ -8,7 +8,7 @@ from corpus.generate import FILES
 from corpus.witnesses import STRATEGIES, rules_used
 from normalizer import __version__, parse
 from normalizer.rules.catalogue import all_rules
-from tests.support import ROOT, corpus_lines, records, run, verdicts
+from tests.support import ROOT, corpus_lines, needs_spot, records, run, verdicts
 
 COMMANDS = ["ltl-normalize", "verify-rules", "ltl-certify"]
 COMMANDS += [f"ltl-certify {name}" for name in ("proof", "pairs", "equiv", "form")]
@@ -29,6 +29,7 @@ def test_help_and_version(command):
         "ltl-normalize -f a --certificate missing/proof",
         "verify-rules -f a --bound 99999999",
         "verify-rules laws.rules",
+        "verify-rules -f a --max-memory 20",
         "ltl-certify",
         "ltl-certify form",
         "ltl-certify proof -",
@@ -114,6 +115,7 @@ def test_the_report_is_one_page_with_failures_first(folder):
     assert done.returncode == 2
     assert page.index("Not proved") < page.index("Steps by rule and engine") < page.index("<h2>Proved")
     assert "&lt;script&gt;" in page and "restructure: G-U" in page
+    assert "Incomplete" not in page
     assert not [text for text in ("<script", "<i>", "src=", "href=") if text in page]
 
 
@@ -160,3 +162,31 @@ def test_a_script_needs_no_main_guard(folder):
 
 def test_the_packages_are_typed():
     assert all(os.path.exists(ROOT / package / "py.typed") for package in ("normalizer", "verify"))
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_child_process_that_used_a_solver_ends(folder, method):
+    script = f"""
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from verify import equivalent
+if __name__ == "__main__":
+    with ProcessPoolExecutor(1, get_context({method!r})) as pool:
+        result = pool.submit(equivalent, "a U b", "a W b", timeout=None).result()
+    print(result.counterexample.satisfies("G a"))
+"""
+    (folder / "script.py").write_text(script)
+    assert run(sys.executable, "script.py").stdout == "True\n"
+
+
+@needs_spot
+def test_spot_works_when_warnings_are_errors():
+    _, [record] = records("verify-rules", "-f", "G(a U b)", PYTHONWARNINGS="error")
+    assert record["steps"]["spot"] == 1
+    assert run(sys.executable, "-Werror", "-c", "import verify; print(verify.to_spot('a'))").stdout == "a\n"
+
+
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_results_survive_a_broken_standard_error(redirection):
+    done = run("sh", "-c", f"ltl-normalize -f Grant -f a {redirection}")
+    assert (done.returncode, done.stdout) == (0, "G rant\na\n")

@@ -187,3 +187,10 @@ def test_bad_arguments():
         normalize(3)
     with pytest.raises(TimeoutError, match="--timeout"):
         normalize(alternating(30), timeout=1e-9)
+
+
+@pytest.mark.parametrize(
+    "text", ["H O F(H c xor (a M Gb))", "H(d <-> (a M (Gc U O d)))", "O H G(c <-> (e U (d M b)))"]
+)
+def test_hard_separations_stay_small(text):
+    assert certify(text, limits=Limits(max_size=50_000))

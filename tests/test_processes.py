@@ -68,7 +68,8 @@ def test_a_signal_leaves_nothing_behind(folder, stop):
         os.killpg(process.pid, stop)
         status, errors = ending(process)
     assert status == 128 + stop and "Traceback" not in errors and "leaked" not in errors
-    assert "<h2>Proved: 1 formula" in (folder / "report.html").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "<h2>Proved: 1 formula" in page and "Incomplete" in page
 
 
 def test_workers_do_not_outlive_a_killed_parent():

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from normalizer import LtlError, ParseError, parse
+from normalizer import LimitError, LtlError, ParseError, parse
 from normalizer.formula import CONTEXT, JUNCTIONS, join, make, subformulas, substitute
 from normalizer.rules.catalogue import GROUPS, all_rules, paper_number, rule_names
 from normalizer.rules.rule import parse_rule
@@ -138,3 +138,8 @@ def test_each_engine_alone_catches_a_broken_paper_rule(rule):
                 caught += 1
                 break
     assert caught >= 4
+
+
+def test_too_many_contexts_are_refused():
+    with pytest.raises(LimitError, match="context limit"):
+        prove_rule("c[" * 3000 + "p" + "]" * 3000 + " == p")

@@ -1,4 +1,5 @@
 import pickle
+import string
 import warnings
 
 import pytest
@@ -44,6 +45,10 @@ ODD_NAMES = [
     "cycle",
     "<b>",
     "|x|",
+    "X",
+    "Xa",
+    "/*",
+    'a" "b',
 ]
 
 
@@ -184,3 +189,28 @@ def test_abbreviation_keeps_the_top():
     long = parse("G(" + " & ".join(f"(a{i} U b{i})" for i in range(500)) + ")")
     assert abbreviate(long, 60).startswith("G((") and len(abbreviate(long, 60)) <= 60
     assert abbreviate(parse("a U b"), 60) == "a U b"
+
+
+@needs_spot
+def test_every_short_name_stays_a_name():
+    letters = string.ascii_letters + "0_. "
+    for name in [
+        *letters,
+        *(first + second for first in letters for second in "aF1_"),
+        "XFER",
+        "Falsey",
+        "xorx",
+    ]:
+        for formula in (
+            atom(name),
+            make("G", (atom(name),)),
+            make("U", (atom("a"), make("!", (atom(name),)))),
+        ):
+            assert parse(str(formula)) is parse(str(formula), whole_words=True) is formula
+            assert spot_reading(str(formula)) == to_spot(formula)
+        assert parse(str(past := make("S", (make("Y", (atom(name),)), atom(name))))) is past
+
+
+def test_abbreviation_shows_some_atom():
+    wide = parse(" & ".join(f"G(some_very_long_name_{i} | another_long_name_{i})" for i in range(6)))
+    assert "long_name" in abbreviate(wide, 60)

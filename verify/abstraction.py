@@ -1,6 +1,8 @@
 """Smaller claims that imply a large one. That a smaller claim fails refutes nothing."""
 
 from collections.abc import Container, Iterator
+from functools import reduce
+from operator import or_
 
 from normalizer.formula import (
     AND,
@@ -10,7 +12,6 @@ from normalizer.formula import (
     NOT,
     Formula,
     atom,
-    atom_names,
     join,
     operands,
     subformulas,
@@ -41,20 +42,39 @@ def _skeleton(lhs: Formula, rhs: Formula, hidden: Container[Formula]) -> Claim:
     return Claim(substitute(lhs, names), substitute(rhs, names), everywhere=True)
 
 
+class _Sample:
+    """Guesses about which parts belong together, from their atoms and their truth on sample words."""
+
+    def __init__(self, *formulas: Formula) -> None:
+        self._bits = Signatures()
+        self._atoms: dict[Formula, int] = {}
+        for node in subformulas(*formulas):
+            own = 1 << node.key[2] % 1021 if node.op == ATOM else 0
+            self._atoms[node] = reduce(or_, (self._atoms[arg] for arg in node.args), own)
+
+    def agrees(self, pairs: list[Pair]) -> bool:
+        return all(self._bits[one] == self._bits[other] for one, other in pairs)
+
+    def may_come_from(self, op: str, part: Formula, origin: Formula) -> bool:
+        strong, weak = (origin, part) if op == AND else (part, origin)
+        new_atoms = self._atoms.get(part, 0) & ~self._atoms.get(origin, -1)
+        return not new_atoms and not self._bits[strong] & ~self._bits[weak]
+
+
 def differing_parts(lhs: Formula, rhs: Formula) -> list[Pair]:
     """Pairs of parts, such that the sides agree everywhere if each pair does.
 
-    The sides are in negation normal form. Their truth on sample words suggests which parts belong together.
+    The sides are in negation normal form.
     """
-    bits = Signatures()
+    sample = _Sample(lhs, rhs)
     parts, seen, stack = [], set(), [(lhs, rhs)]
     while stack:
         pair = left, right = stack.pop()
         if left is right or pair in seen:
             continue
         seen.add(pair)
-        below = _matched_operands(left, right, bits) or [
-            (b, a) for a, b in _matched_operands(right, left, bits)
+        below = _matched_operands(left, right, sample) or [
+            (b, a) for a, b in _matched_operands(right, left, sample)
         ]
         if below:
             stack += below
@@ -63,15 +83,15 @@ def differing_parts(lhs: Formula, rhs: Formula) -> list[Pair]:
     return parts
 
 
-def _matched_operands(left: Formula, right: Formula, bits: Signatures) -> list[Pair]:
+def _matched_operands(left: Formula, right: Formula, sample: _Sample) -> list[Pair]:
     if left.op in JUNCTIONS:
-        pairs = _matched_in_junction(left, right, bits)
+        pairs = _matched_in_junction(left, right, sample)
     else:
         pairs = list(zip(left.args, right.args, strict=True)) if left.op == right.op else []
-    return pairs if all(bits[one] == bits[other] for one, other in pairs) else []
+    return pairs if sample.agrees(pairs) else []
 
 
-def _matched_in_junction(left: Formula, right: Formula, bits: Signatures) -> list[Pair]:
+def _matched_in_junction(left: Formula, right: Formula, sample: _Sample) -> list[Pair]:
     """For each operand of `left` that `right` lacks, the operands of `right` that it seems to have become."""
     op, others = left.op, operands(left.op, right)
     common = set(left.args).intersection(others)
@@ -79,15 +99,9 @@ def _matched_in_junction(left: Formula, right: Formula, bits: Signatures) -> lis
     if not old or not new or len(others) < 2:
         return []
     if len(old) * len(new) <= _WIDEST_MATCHED**2:
-        names = {arg: set(atom_names(arg)) for arg in (*old, *new)}
-
-        def may_come_from(part: Formula, origin: Formula) -> bool:
-            strong, weak = (origin, part) if op == AND else (part, origin)
-            return names[part] <= names[origin] and not bits[strong] & ~bits[weak]
-
-        groups = {origin: [part for part in new if may_come_from(part, origin)] for origin in old}
+        groups = {origin: [part for part in new if sample.may_come_from(op, part, origin)] for origin in old}
         pairs = [(origin, join(op, group)) for origin, group in groups.items()]
         covered = {part for group in groups.values() for part in group}
-        if len(covered) == len(new) and all(bits[one] == bits[other] for one, other in pairs):
+        if len(covered) == len(new) and sample.agrees(pairs):
             return pairs
     return [(join(op, old), join(op, new))] if common else []

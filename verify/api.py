@@ -71,7 +71,7 @@ def _check_given(proof: object, limits: Limits) -> Result:
 
 
 def equivalent(
-    first: FormulaLike, second: FormulaLike, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS
+    first: FormulaLike, second: FormulaLike, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS
 ) -> Result:
     """Whether two formulas hold on the same words. With past operators, that is at the first position."""
     from verify.equivalence import compare
@@ -81,7 +81,7 @@ def equivalent(
     return compare(shared_solvers(), parse(first), parse(second), bound, Deadline(timeout))
 
 
-def prove_rule(rule: str, *, bound: int = BOUND, timeout: float = COMPARE_SECONDS) -> Result:
+def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS) -> Result:
     """Prove or refute a rule for all formulas and contexts, at every position.
 
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
@@ -104,9 +104,13 @@ def shared_solvers() -> "Solvers":
 @cache
 def _solvers_of(process: int) -> "Solvers":
     """One set of workers for each process, since a fork cannot use its parent's."""
+    from multiprocessing.util import Finalize
+
     from normalizer.workers import Workers
     from verify.solvers import Solvers
 
     workers = Workers(cores(), MEMORY_MIB << 20)
     atexit.register(lambda: workers.close() if os.getpid() == process else None)
+    # A child of `multiprocessing` skips `atexit`, and would wait for its workers forever.
+    Finalize(None, workers.close, exitpriority=100)
     return Solvers(workers)

@@ -48,7 +48,8 @@ def read_certificate(line: str, limits: Limits) -> Certificate:
     try:
         data = json.loads(line, object_pairs_hook=_without_repeats, strict=False)
     except json.JSONDecodeError as error:
-        raise ParseError(f"not a certificate: invalid JSON ({error.msg.lower()})", line, error.pos) from None
+        reason = error.msg.lower().removesuffix(" at").removesuffix(" starting")
+        raise ParseError(f"not a certificate: invalid JSON ({reason})", line, error.pos) from None
     except (RecursionError, ValueError) as error:
         raise LtlError(f"not a certificate: {error}") from None
     if (version := _field(data, "version", int, "the certificate")) != 1:

@@ -81,7 +81,8 @@ def _fault_in_proof(certificate: Certificate) -> str:
             label = step.rule[:60] if isinstance(step, RuleStep) else f"operands of {step.op}"
             return f"step {number} ({label!r}): {fault}"
     if not known.equivalent(certificate.input, certificate.output):
-        return f"after step {len(certificate.steps)}, the last, the input and the output are not connected"
+        last = f"after step {len(certificate.steps)}, the last" if certificate.steps else "with no steps"
+        return f"{last}, the input and the output are not connected"
     return ""
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from normalizer.formula import AND, ATOM, IFF, IMPLIES, NOT, OR, PAST_OPS, XOR, Formula, subformulas
+from normalizer.syntax.parser import FormulaLike, parse
 from normalizer.syntax.printer import atom_text
 
 Letter = frozenset[str]
@@ -37,9 +38,9 @@ class Lasso(NamedTuple):
     def positions(self) -> int:
         return len(self.prefix) + len(self.cycle)
 
-    def satisfies(self, formula: Formula) -> bool:
+    def satisfies(self, formula: FormulaLike) -> bool:
         """Whether the formula holds at the first position."""
-        return truth(formula, self)[0]
+        return truth(parse(formula), self)[0]
 
 
 def past_depths(*formulas: Formula) -> dict[Formula, int]:

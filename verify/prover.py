@@ -3,7 +3,8 @@
 from dataclasses import replace
 from itertools import islice
 
-from normalizer.formula import CONTEXT, FALSE, TRUE, Formula
+from normalizer.errors import LimitError
+from normalizer.formula import CONTEXT, FALSE, TRUE, Formula, subformulas
 from normalizer.rules.rule import Rule
 from verify.claim import Claim, conditions_hold, for_all_contexts
 from verify.engines import BOUNDED, SPOT, TABLEAU, TITLES
@@ -13,13 +14,20 @@ from verify.result import Result
 from verify.solvers import Deadline, Solvers
 
 _SECOND_OPINION = 5.0
+# Each pair of uses is one assumption, and the provers stop far below this.
+_MOST_USES = 50
 _MOST_INSTANCES = 400
 _INSTANCE_SECONDS = 2.0
 
 
 def prove(solvers: Solvers, rule: Rule, bound: int, deadline: Deadline) -> Result:
     """Each complete engine is asked, and the message names those that proved the rule."""
-    has_contexts = bool(rule.names(CONTEXT))
+    uses = sum(node.op == CONTEXT for node in subformulas(*rule.formulas()))
+    if uses > _MOST_USES:
+        raise LimitError(
+            f"context limit: a rule may fill contexts in {_MOST_USES} ways, and this one has {uses}"
+        )
+    has_contexts = uses > 0
     claim = for_all_contexts(rule) if has_contexts else _concrete(rule)
     short = solvers.ask(BOUNDED, claim, deadline.left(0.2), bound)
     word = short.word

@@ -30,8 +30,8 @@ class Answer(NamedTuple):
 
 
 class Deadline:
-    def __init__(self, seconds: float) -> None:
-        self._end = monotonic() + seconds
+    def __init__(self, seconds: float | None) -> None:
+        self._end = monotonic() + (1e6 if seconds is None else seconds)
 
     def left(self, share: float = 1.0, at_most: float = float("inf")) -> float:
         return max(0.0, min(at_most, share * (self._end - monotonic())))
@@ -44,15 +44,19 @@ class Solvers:
         self._lock = threading.Lock()
 
     @cached_property
-    def has_spot(self) -> bool:
-        try:
-            return self.workers.call(engines.spot_works, seconds=60)
-        except WorkerFailure:
-            # Either loading Spot kills the worker, or something else did. Once more tells which.
+    def spot_trouble(self) -> str:
+        """Why Spot cannot be used, or nothing if it can."""
+        # Loading Spot may kill the worker, but so may something else. Once more tells which.
+        for _ in range(2):
             try:
-                return self.workers.call(engines.spot_works, seconds=60)
-            except WorkerFailure:
-                return False
+                return self.workers.call(engines.spot_trouble, seconds=60)
+            except WorkerFailure as failure:
+                trouble = f"does not load ({failure})"
+        return trouble
+
+    @property
+    def has_spot(self) -> bool:
+        return not self.spot_trouble
 
     @property
     def prover(self) -> str:

@@ -1,5 +1,6 @@
 """Build a `spot.formula` with Spot's constructors, so that no atom's name is parsed."""
 
+import warnings
 from typing import Any
 
 from normalizer.errors import LtlError
@@ -12,7 +13,8 @@ _CONSTRUCTORS = {op: kind for kind, op in SPOT_KINDS.items()}
 
 def to_spot(formula: FormulaLike) -> Any:
     """The same formula as a `spot.formula`. `normalizer.parse` converts back."""
-    import spot
+    with warnings.catch_warnings(action="ignore"):  # Under `-W error`, importing Spot crashes.
+        import spot
 
     root = parse(formula)
     done: dict[Formula, Any] = {}

@@ -13,7 +13,7 @@ _LIMITS = {
     "max_input": ("CHARS", "length of one formula's text"),
     "max_depth": ("LEVELS", "nesting of one formula"),
     "max_range": ("COUNT", "X operators that X[n], F[n:m] and G[n:m] expand to"),
-    "max_size": ("NODES", "size of one output"),
+    "max_size": ("NODES", "size of one output, where a command normalizes"),
 }
 
 

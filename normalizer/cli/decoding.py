@@ -22,7 +22,7 @@ def _encoding(head: bytes) -> str:
             return name
     # Without a mark, UTF-16 shows in the zero half of each ASCII character.
     even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
-    if abs(even - odd) > len(head[:200]) // 8:
+    if abs(even - odd) > max(1, len(head[:200]) // 8):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 

@@ -59,7 +59,8 @@ class Inputs:
             try:
                 yield from self._read(path, name)
             except OSError as error:
-                yield Entry(name, 0, "", f"cannot read this file: {error.strerror}")
+                hint = "; for a formula, use -f" if re.search(r"[()&|!]| [UWRM] |^[FGX]+ ", path) else ""
+                yield Entry(name, 0, "", f"cannot read this file: {error.strerror}{hint}")
             except LtlError as error:
                 yield Entry(name, 0, "", str(error))
         for number, text in enumerate(self._formulas, 1):
@@ -79,6 +80,8 @@ class Inputs:
 
     def open_output(self, path: str) -> TextIO:
         self._refuse_as_output(path, path)
+        if (written := _identity(path)) and written == _identity(1):
+            raise LtlError(f"{path} is also standard output: choose another name")
         if path.lower().endswith((".ltl", ".rules")) and os.path.exists(path):
             raise LtlError(f"{path} looks like an input, so it is not overwritten: choose another name")
         return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="\n")

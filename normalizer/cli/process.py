@@ -7,8 +7,11 @@ import signal
 import sys
 from collections.abc import Container
 from importlib import import_module
+from typing import TextIO
 
 from normalizer.errors import LtlError
+
+_STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class _Interrupt(KeyboardInterrupt):
@@ -34,7 +37,7 @@ class _Uninterrupted:
             self._pending = number
             return
         self._pending = 0
-        for stop in (signal.SIGINT, signal.SIGTERM):
+        for stop in _STOPS:
             signal.signal(stop, signal.SIG_IGN)  # Cleaning up is short, and must finish.
         raise _Interrupt(number)
 
@@ -62,9 +65,12 @@ def exit_status(verdicts: Container[str]) -> int:
 def run(program: str, module: str) -> int:
     """Call the module's `main`. It is imported only once Ctrl-C can no longer show a traceback."""
     try:
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, uninterrupted.interrupt)
+        for stop in _STOPS:
+            if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN:  # As under nohup.
+                signal.signal(stop, uninterrupted.interrupt)
         collect_rarely()
+        if sys.stderr is None:
+            sys.stderr = open(os.devnull, "w")  # noqa: SIM115
         if sys.stdout is None:
             raise LtlError("standard output is closed")
         for stream in (sys.stdout, sys.stderr):
@@ -79,17 +85,27 @@ def run(program: str, module: str) -> int:
     except _Interrupt as interrupt:
         return 128 + int(interrupt.args[0])
     except BrokenPipeError:
-        _drop_output()
+        _drop(sys.stdout)
         return 141
     except OSError as error:
-        _drop_output()
+        _drop(sys.stdout)
         message = f"{error.filename or 'cannot write the output'}: {error.strerror}"
     except LtlError as error:
         message = str(error)
-    print(f"{program}: error: {message}", file=sys.stderr)
+    except Exception as error:
+        message = f"internal error, please report it: {type(error).__name__}: {error}"
+    complain(f"{program}: error: {message}")
     return 2
 
 
-def _drop_output() -> None:
-    """Python flushes standard output at exit, and would complain a second time."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def complain(message: str) -> None:
+    """Write to standard error. That nobody reads it must not cost the results."""
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        _drop(sys.stderr)
+
+
+def _drop(stream: TextIO) -> None:
+    """Python flushes the stream at exit, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

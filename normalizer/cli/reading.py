@@ -8,7 +8,7 @@ from normalizer.formula import Formula
 from normalizer.limits import Limits
 from normalizer.syntax.parser import Parser
 
-_CUT_HINT = "\n  If the formula spans several lines, use --whole-file."
+_CUT_HINT = "\n  If the file is one formula on several lines, use --whole-file."
 _SHOWN_INPUT = 4000
 
 
@@ -42,6 +42,8 @@ def failure(entry: Entry, error: Exception, multiline: bool = True) -> tuple[str
     if isinstance(error, ParseError):
         place = f"{entry.file}:{entry.line + error.line - 1}:{error.column}"
         hint = _CUT_HINT if multiline and entry.file != ARGUMENT and _looks_cut(error) else ""
+        if "PSL" in error.reason and error.text.startswith('{"version"'):
+            return "error", f"{place}: error: this is a certificate, not a formula: use ltl-certify proof"
         return "error", f"{place}: error: {error.reason}\n{error.excerpt()}{hint}"
     if isinstance(error, LtlError):
         return "error", f"{entry.source}: error: {error}"

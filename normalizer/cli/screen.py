@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Self, TextIO
+
+from normalizer.cli.process import complain
 
 if TYPE_CHECKING:
     from threading import Timer
@@ -22,6 +25,11 @@ def plain(pieces: Styled) -> str:
     return "".join(piece if isinstance(piece, str) else piece[0] for piece in pieces)
 
 
+def _harmless(text: str) -> str:
+    """An atom's name may hold control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
 class Screen:
     """While entered, a run that takes long shows its progress towards `total()` items."""
 
@@ -30,6 +38,7 @@ class Screen:
         self._activity = activity
         self._total = total
         self._done = 0
+        self._is_terminal = {stream: stream.isatty() for stream in (sys.stdout, sys.stderr)}
         self._timer: Timer | None = None
         self._progress: Progress | None = None
 
@@ -87,14 +96,21 @@ class Screen:
             self._write(stream, pieces)
 
     def _write(self, stream: TextIO, pieces: Styled) -> None:
+        if self._is_terminal[stream]:
+            pieces = [
+                _harmless(piece) if isinstance(piece, str) else (_harmless(piece[0]), piece[1])
+                for piece in pieces
+            ]
         coloured = not all(isinstance(piece, str) for piece in pieces) and not os.environ.get("NO_COLOR")
-        if (coloured or self._progress) and stream.isatty():
+        if (coloured or self._progress) and self._is_terminal[stream]:
             from rich.console import Console
             from rich.text import Text
 
             # The progress bar's own console keeps the bar below what it prints.
             console = self._progress.console if self._progress else Console(file=stream)
             console.print(Text.assemble(*pieces), soft_wrap=True)
+        elif stream is sys.stderr:
+            complain(plain(pieces))
         else:
             stream.write(plain(pieces) + "\n")
             stream.flush()

@@ -22,14 +22,17 @@ _ESCAPES = {char: "\\" + char for char in "_{}$%&# "} | {
     "~": r"\sim{}",
     "<": r"\lt{}",
     ">": r"\gt{}",
-    "\n": r"\ ",
 }
 _MOST_PIECES = 20_000
 
 
 def _layout(node: Formula) -> list[str | Formula]:
     if node.op == ATOM:
-        return [r"\mathit{" + "".join(_ESCAPES.get(char, char) for char in node.name) + "}"]
+        return [
+            r"\mathit{"
+            + "".join(_ESCAPES.get(char, char if char.isprintable() else r"\ ") for char in node.name)
+            + "}"
+        ]
     wrapped: list[list[str | Formula]] = [
         ["(", arg, ")"] if len(arg.args) > 1 else [arg] for arg in node.args
     ]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import islice
 
 from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST, PAST_OPS, Formula
 from normalizer.syntax.words import SHORT_NAME
@@ -10,7 +11,7 @@ from normalizer.syntax.words import SHORT_NAME
 Layout = Callable[[Formula], list[str | Formula]]
 """Gives the text of one node, with its operands left as formulas."""
 
-_BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|[UWRMV])\Z)[A-EH-Za-z_.][A-Za-z0-9_.]*")
+_BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|[UWRMV])\Z)[A-EH-WYZa-z_.][A-Za-z0-9_.]*")
 _SHORT_NAME = re.compile(SHORT_NAME)
 # Larger subformulas are not kept as strings: a deep chain would take quadratic memory.
 _REUSED_SIZE = 400
@@ -20,7 +21,11 @@ _REUSED_SIZE = 400
 def atom_text(name: str, beside_past: bool = False) -> str:
     if _BARE_NAME.fullmatch(name) and name.lower() != "false" and not (beside_past and name in PAST_OPS):
         return name
-    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    escaped = re.sub(r'["\\]|(?<=/)\*', r"\\\g<0>", name)
+    # Even between quotes, Spot's lexer takes `/*` for a comment, and skips a stretch that is only blanks.
+    if "\\" in escaped or name.isspace():
+        escaped = re.sub(r"[ \t]", r"\\\g<0>", escaped)
+    return f'"{escaped}"'
 
 
 def _layout(node: Formula, beside_past: bool = False) -> list[str | Formula]:
@@ -88,7 +93,7 @@ def abbreviate(formula: Formula, width: int = 100) -> str:
     """The text, with `…` for the deepest parts if it is longer than `width`."""
     layout = layout_for(formula)
     row: list[str | Formula] = [formula]
-    length, grown = 1, True
+    length, grown, shows_atom = 1, True, False
     while grown:
         grown = False
         expanded: list[str | Formula] = []
@@ -100,10 +105,15 @@ def abbreviate(formula: Formula, width: int = 100) -> str:
                 extra = sum(len(part) if isinstance(part, str) else 1 for part in parts) - 1
                 if length + extra <= width:
                     length, grown = length + extra, True
+                    shows_atom |= item.op == ATOM
                     expanded += parts
                     continue
             expanded.append(item)
         row = expanded
+    if not shows_atom:
+        # Nothing but operators would be left, and the start of the text says more.
+        start = "".join(islice(pieces(formula, layout), width + 1))
+        return start if len(start) <= width else start[: width - 1] + "…"
     return "".join(item if isinstance(item, str) else "…" for item in row)
 
 

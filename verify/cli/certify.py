@@ -1,5 +1,6 @@
 """`ltl-certify`. Checking a certificate or a form loads neither the rewriter nor a solver."""
 
+import os
 import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from normalizer import __version__
 from normalizer.cli import arguments
 from normalizer.cli.inputs import Entry, Inputs, argument
 from normalizer.cli.parallel import spread
-from normalizer.cli.process import exit_status
+from normalizer.cli.process import complain, exit_status
 from normalizer.cli.reading import Reader
 from normalizer.errors import LtlError
 from normalizer.limits import Limits
@@ -38,8 +39,9 @@ _LONGEST_CERTIFICATE = 1 << 30
 def main(argv: list[str]) -> int:
     if not argv or argv[0] not in _COMMANDS:
         overview = _overview()
-        overview.parse_args(argv)
-        overview.error("the command comes first")
+        if _COMMANDS.keys().isdisjoint(argv):
+            overview.parse_args(argv)
+        overview.error("the command comes before its options")
     name, (purpose, example) = argv[0], _COMMANDS[argv[0]]
     timeout = COMPARE_SECONDS if name in ("pairs", "equiv") else None
     parser = arguments.command(f"ltl-certify {name}", f"{purpose.capitalize()}.", f"\n  {example}\n", timeout)
@@ -149,6 +151,8 @@ def _equiv(parser: ArgumentParser, argv: list[str]) -> int:
     parser.add_argument("formulas", nargs=2, metavar="FORMULA")
     add_solver_options(parser)
     options = parser.parse_args(argv)
+    if all(map(os.path.isfile, options.formulas)):
+        complain("warning: these arguments are read as formulas; to compare files, use ltl-certify pairs")
     return _compare_all([(argument(1, options.formulas[0]), argument(2, options.formulas[1]))], options, None)
 
 

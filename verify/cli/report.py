@@ -21,7 +21,7 @@ _COLUMNS = {
 _WORST_FIRST = ("refuted", "error", "unknown", "bounded")
 
 
-def html_report(tally: Tally, notes: list[str]) -> str:
+def html_report(tally: Tally, note: str) -> str:
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     head = (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -30,16 +30,20 @@ def html_report(tally: Tally, notes: list[str]) -> str:
     )
     footer = f"<footer>ltlcert {__version__}</footer></body></html>\n"
     return "\n".join(
-        [head, *_summary(tally, notes), *_failures(tally), *_rules(tally), *_proved(tally), footer]
+        [head, *_summary(tally, note), *_failures(tally), *_rules(tally), *_proved(tally), footer]
     )
 
 
-def _summary(tally: Tally, notes: list[str]) -> Iterator[str]:
-    yield "<h1>verify-rules report</h1><div class=counts>"
+def _summary(tally: Tally, note: str) -> Iterator[str]:
+    yield "<h1>verify-rules report</h1>"
+    if not tally.complete:
+        done = counted(tally.verdicts.total(), tally.noun)
+        yield f"<h2 class=error>Incomplete: the run stopped after {done}, and the rest was not checked.</h2>"
+    yield "<div class=counts>"
     for verdict in STYLES:
         count = tally.verdicts[verdict]
         yield f'<div class="{verdict if count else "none"}"><b>{count:,}</b>{verdict}</div>'
-    yield "</div><pre>" + escape("\n".join([*map(plain, tally.summary()), *notes])) + "</pre>"
+    yield "</div><pre>" + escape("\n".join([*map(plain, tally.summary()), note]).strip()) + "</pre>"
 
 
 def _failures(tally: Tally) -> Iterator[str]:

@@ -1,21 +1,24 @@
 """What the commands that need solvers share."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from normalizer.cli.arguments import whole_number
-from verify.defaults import BOUND, MEMORY_MIB, check_search
+from normalizer.cli.process import complain
+from normalizer.errors import LtlError
+from verify.defaults import BOUND, LEAST_MEMORY_MIB, MEMORY_MIB, check_search
 
 if TYPE_CHECKING:
     from verify.solvers import Solvers
 
-NO_SPOT = (
-    "note: Spot is not installed, so the proofs rest on Z3 alone. "
-    "To add it: conda install -c conda-forge spot (on Linux x86-64: pip install spottl)"
-)
+
+def spot_note(solvers: "Solvers") -> str:
+    return solvers.spot_trouble and (
+        f"note: Spot {solvers.spot_trouble}, so the proofs rest on Z3 alone. "
+        "To add it: conda install -c conda-forge spot (on Linux x86-64: pip install spottl)"
+    )
 
 
 def add_solver_options(parser: ArgumentParser) -> None:
@@ -42,8 +45,10 @@ def solvers_of(options: Namespace) -> Iterator["Solvers"]:
     from verify.solvers import Solvers
 
     check_search(options.bound, options.timeout)
+    if options.max_memory < LEAST_MEMORY_MIB:
+        raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or no solver can start")
     with Workers(options.jobs, min(options.max_memory, 1 << 40) << 20) as workers:
         solvers = Solvers(workers)
-        if not solvers.has_spot:
-            print(NO_SPOT, file=sys.stderr)
+        if note := spot_note(solvers):
+            complain(note)
         yield solvers

@@ -20,6 +20,7 @@ class Tally:
 
     def __init__(self, noun: str, bound: int = 0, keep: bool = False) -> None:
         self.noun = noun
+        self.complete = False
         self.verdicts: Counter[str] = Counter()
         self.by_rule: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.rows: list[Row] = []
@@ -44,6 +45,7 @@ class Tally:
                     screen.advance()
         if not self.verdicts:
             raise LtlError(f"there is no {self.noun} in the input, so nothing was checked")
+        self.complete = True
         if as_json and screen.showed_progress:
             screen.err(*self.summary()[0])
         elif not as_json and (self.verdicts.total() > 1 or self._by_method):

@@ -1,5 +1,6 @@
 """`verify-rules`."""
 
+import os
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -7,14 +8,14 @@ from functools import partial
 
 from normalizer.cli import arguments
 from normalizer.cli.inputs import Entry, Inputs
-from normalizer.cli.process import exit_status, uninterrupted
+from normalizer.cli.process import complain, exit_status, uninterrupted
 from normalizer.cli.reading import located_doubts
 from normalizer.errors import LtlError
 from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.rules.rule import NAME, Rule, read_rule, rule_parser
 from normalizer.workers import in_order
 from verify.cli.rows import Row, attempt, change, row_of
-from verify.cli.solving import NO_SPOT, add_solver_options, solvers_of
+from verify.cli.solving import add_solver_options, solvers_of, spot_note
 from verify.cli.tally import Tally, counted
 from verify.defaults import VERIFY_SECONDS
 from verify.deriving import Task
@@ -48,6 +49,8 @@ def _options(argv: list[str]) -> Namespace:
     options = parser.parse_intermixed_args(argv)
     if options.rules and (options.paths or options.formulas):
         parser.error("give either formulas or --rules; for several rule files, repeat --rules")
+    if options.report == "-":
+        parser.error("--report needs a file name")
     if mistaken := [path for path in options.paths if path.endswith(".rules")]:
         parser.error(f"{mistaken[0]} holds rules: use --rules {mistaken[0]}")
     return options
@@ -70,6 +73,8 @@ def main(argv: list[str]) -> int:
             Entry(_BUILT_IN, number, rule.name) for number, rule in enumerate(all_rules(), 1)
         ]
         total = catalogue.__len__
+        if _input_is_waiting():
+            complain("note: proving the built-in rules; to verify standard input, use `verify-rules -`")
     tally = Tally("formula" if of_formulas else "rule", options.bound, keep=options.report is not None)
     with ExitStack() as stack:
         solvers = stack.enter_context(solvers_of(options))
@@ -82,12 +87,22 @@ def main(argv: list[str]) -> int:
             def write_report() -> None:
                 # Also after Ctrl-C, with the results so far.
                 with uninterrupted:
-                    page.write(html_report(tally, [] if solvers.has_spot else [NO_SPOT]))
+                    page.write(html_report(tally, spot_note(solvers)))
 
         check = partial(_verify_formula if of_formulas else _prove_rule, solvers, options)
         job = partial(attempt, check=check) if of_formulas else partial(_attempt_rule, check)
         tally.print_all(in_order(job, entries, options.jobs), options.json, total)
     return exit_status(tally.verdicts)
+
+
+def _input_is_waiting() -> bool:
+    try:
+        from fcntl import ioctl
+        from termios import FIONREAD
+
+        return not os.isatty(0) and any(ioctl(0, FIONREAD, bytes(4)))
+    except (ImportError, OSError):
+        return False
 
 
 def _verify_formula(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:

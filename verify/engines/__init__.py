@@ -7,14 +7,17 @@ SPOT, TABLEAU, BOUNDED = "spot", "z3-tableau", "z3"
 TITLES = {SPOT: "Spot", TABLEAU: "the Z3 tableau", BOUNDED: "Z3"}
 
 
-def spot_works() -> bool:
+def spot_trouble() -> str:
     """Spot may be missing, built for another system, or an unrelated package of the same name."""
     try:
         import spot
 
-        return bool(spot.translate(spot.formula.ff()).is_empty())
-    except Exception:
-        return False
+        spot.translate(spot.formula.ff())
+    except ModuleNotFoundError:
+        return "is not installed"
+    except Exception as error:
+        return f"does not load ({error})"
+    return ""
 
 
 def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Lasso | None:
