@@ -7,7 +7,8 @@ import spot
 
 def delta2_is_equivalent(text: str) -> bool:
     formula = spot.formula(text)
-    return bool(spot.are_equivalent(formula, spot.to_delta2(formula)))
+    result = spot.to_delta2(formula)
+    return bool(result == formula or spot.are_equivalent(formula, result))
 
 
 if __name__ == "__main__":

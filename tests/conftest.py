@@ -9,7 +9,7 @@ from verify.api import shared_solvers
 
 _PATIENT = {"deadline": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
-settings.register_profile("hour", max_examples=30_000, derandomize=False, print_blob=True, **_PATIENT)
+settings.register_profile("hour", max_examples=60_000, derandomize=False, print_blob=True, **_PATIENT)
 settings.load_profile("quick")
 
 # The commands are those installed beside this Python, activated or not.

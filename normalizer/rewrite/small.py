@@ -27,8 +27,8 @@ from normalizer.rewrite.paper import Paper, split_limit, split_weak
 from normalizer.rewrite.reduce import Reducer
 from normalizer.rewrite.shapes import bind, decisive, highest, other_operand
 from normalizer.rewrite.simplify import Simplifier
-from normalizer.rewrite.splitting import at_goal, by_work, split, split_universal
-from normalizer.rewrite.tails import Tails
+from normalizer.rewrite.splitting import at_goal, by_work, split
+from normalizer.rewrite.tails import Tails, split_universal
 from normalizer.rewrite.tasks import Task, run
 
 _TAKE_APART = RuleIndex("small")

@@ -1,15 +1,11 @@
 """Split a formula into two parts that can be normalized apart: `G(p & q)` into `Gp & Gq`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from normalizer.formula import AND, DUAL, JUNCTIONS, NOT_NORMAL, OR, Formula, join, make
 from normalizer.rewrite.engine import Engine
 from normalizer.rewrite.matching import without
 from normalizer.rewrite.shapes import bind
-
-if TYPE_CHECKING:
-    from normalizer.rewrite.reduce import Reducer
 
 # For each operator: the junction that it distributes over, and in which operand.
 _DISTRIBUTES = {"G": [(AND, 0)], "FG": [(AND, 0)], "U": [(AND, 0), (OR, 1)], "W": [(AND, 0), (OR, 1)]}
@@ -93,12 +89,3 @@ def at_goal(engine: Engine) -> Cut:
         return first, second
 
     return cut
-
-
-def split_universal(simplify: "Reducer", node: Formula) -> Formula | None:
-    """`r U (p & q)` into `(r U p) & (r U q)`, where p and q stay true once they are."""
-    if node.op == "U" and node.args[1].op == AND and simplify.implies.universal(goal := node.args[1]):
-        p, q = join(AND, goal.args[: len(goal.args) // 2]), join(AND, goal.args[len(goal.args) // 2 :])
-        if simplify.implies.universal(p) and simplify.implies.universal(q):
-            return simplify.engine.unapply("and-U-universal", p=p, q=q, r=node.args[0])
-    return None

@@ -64,3 +64,12 @@ class Tails:
         tail = engine.apply(rule, s=s, t=t, **bindings).args[1]
         engine.congruence("U", (exposed, tail), (engine.revert(exposed, formula), tail))
         return tail
+
+
+def split_universal(simplify: Reducer, node: Formula) -> Formula | None:
+    """`r U (p & q)` into `(r U p) & (r U q)`, where p and q stay true once they are."""
+    if node.op == "U" and node.args[1].op == AND and simplify.implies.universal(goal := node.args[1]):
+        p, q = join(AND, goal.args[: len(goal.args) // 2]), join(AND, goal.args[len(goal.args) // 2 :])
+        if simplify.implies.universal(p) and simplify.implies.universal(q):
+            return simplify.engine.unapply("and-U-universal", p=p, q=q, r=node.args[0])
+    return None
