@@ -265,10 +265,6 @@ def subformulas(
                 yield node
 
 
-def atom_names(*formulas: Formula) -> list[str]:
-    return sorted(node.name for node in subformulas(*formulas) if node.op == ATOM)
-
-
 def substitute(
     formula: Formula, replacements: dict[Formula, Formula], enter: Callable[[Formula], object] | None = None
 ) -> Formula:

@@ -112,6 +112,8 @@ class Paper:
 
     def _stage(self, formula: Formula, fault: int, rule: Callable[[Formula], Formula | None]) -> Formula:
         """Apply `rule` from the top down, entering only subformulas that have the `fault`."""
+        if not formula.flags & fault:
+            return formula
         engine, simplify = self._engine, self._simplify
         done: dict[Formula, Formula] = {}
 
@@ -129,4 +131,4 @@ class Paper:
                 done[node] = engine.check_size(result)
             return done[node]
 
-        return run(visit(formula)) if formula.flags & fault else formula
+        return run(visit(formula))

@@ -13,8 +13,9 @@ Layout = Callable[[Formula], list[str | Formula]]
 
 _BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|[UWRMV])\Z)[A-EH-WYZa-z_.][A-Za-z0-9_.]*")
 _SHORT_NAME = re.compile(SHORT_NAME)
-# Larger subformulas are not kept as strings: a deep chain would take quadratic memory.
-_REUSED_SIZE = 400
+# Up to this size, subformulas are printed by recursion and kept as strings. On a deep chain, that
+# would overflow the stack and take quadratic memory.
+_REUSED_SIZE = 100
 
 
 @lru_cache(maxsize=4096)
@@ -70,23 +71,25 @@ def pieces(formula: Formula, layout: Layout) -> Iterator[str]:
 def to_text(formula: Formula) -> str:
     layout = layout_for(formula)
     known: dict[Formula, str] = {}
-    out: list[str] = []
-    stack: list[str | Formula | tuple[Formula, int]] = [formula]
-    while stack:
-        item = stack.pop()
-        if isinstance(item, str):
-            out.append(item)
-        elif isinstance(item, tuple):
-            node, start = item
-            known[node] = text = "".join(out[start:])
-            out[start:] = (text,)
-        elif item in known:
-            out.append(known[item])
-        else:
-            if 10 < item.size <= _REUSED_SIZE:
-                stack.append((item, len(out)))
-            stack += reversed(layout(item))
-    return "".join(out)
+    if formula.size <= _REUSED_SIZE:
+        return _short_text(formula, layout, known)
+
+    def outer_layout(node: Formula) -> list[str | Formula]:
+        return (
+            layout(node)
+            if node.size > _REUSED_SIZE
+            else [known.get(node) or _short_text(node, layout, known)]
+        )
+
+    return "".join(pieces(formula, outer_layout))
+
+
+def _short_text(node: Formula, layout: Layout, known: dict[Formula, str]) -> str:
+    text = ""
+    for part in layout(node):
+        text += part if isinstance(part, str) else known.get(part) or _short_text(part, layout, known)
+    known[node] = text
+    return text
 
 
 def abbreviate(formula: Formula, width: int = 100) -> str:
