@@ -27,23 +27,6 @@ def without(junction: Formula, operand: Formula) -> Formula:
     return join(junction.op, [arg for arg in args if arg is not operand])
 
 
-def _value(pattern: Formula) -> str:
-    """Source that builds a pattern's instance."""
-    if not pattern.args:
-        return pattern.name if pattern.op == ATOM else "TRUE" if pattern is TRUE else "FALSE"
-    return f"make({pattern.op!r}, ({', '.join(map(_value, pattern.args))},))"
-
-
-def _bits(pattern: Formula) -> str:
-    """Source that computes the signature of a pattern's instance, without building it."""
-    if not pattern.args:
-        return f"bits[{_value(pattern)}]"
-    parts = map(_bits, pattern.args)
-    if pattern.op in JUNCTIONS:
-        return f"({pattern.op.join(parts)})"
-    return f"operators[{pattern.op!r}]({', '.join(parts)})"
-
-
 class _Source:
     """The body of one matcher. Each test nests the rest, so a failure falls through to the next try."""
 
@@ -51,6 +34,24 @@ class _Source:
         self.lines: list[str] = []
         self.bound: list[str] = []
         self._depth = 1
+        self._matched: dict[Formula, str] = {}
+
+    def value(self, pattern: Formula) -> str:
+        """Source that gives a pattern's instance, and builds it only if it is no part of the subject."""
+        if pattern in self._matched:
+            return self._matched[pattern]
+        if not pattern.args:
+            return pattern.name if pattern.op == ATOM else "TRUE" if pattern is TRUE else "FALSE"
+        return f"make({pattern.op!r}, ({', '.join(map(self.value, pattern.args))},))"
+
+    def bits(self, pattern: Formula) -> str:
+        """Source that gives the signature of a pattern's instance, without building it."""
+        if pattern in self._matched or not pattern.args:
+            return f"bits[{self.value(pattern)}]"
+        parts = map(self.bits, pattern.args)
+        if pattern.op in JUNCTIONS:
+            return f"({pattern.op.join(parts)})"
+        return f"operators[{pattern.op!r}]({', '.join(parts)})"
 
     def add(self, line: str) -> None:
         self.lines.append(" " * self._depth + line)
@@ -61,9 +62,9 @@ class _Source:
             self.bound.append(pattern.name)
             self.add(f"{pattern.name} = {subject}")
         elif not pattern.args:
-            self.add(f"if {subject} is {_value(pattern)}:")
+            self.add(f"if {subject} is {self.value(pattern)}:")
         else:
-            node = f"node{len(self.lines)}"
+            node = self._matched[pattern] = f"node{len(self.lines)}"
             self.add(f"if ({node} := {subject}).op == {pattern.op!r}:")
             if pattern.op in JUNCTIONS:
                 self._match_junction(pattern, node)
@@ -92,9 +93,9 @@ def _matcher(name: str) -> Matcher:
     source.match_all(zip(rule.lhs.args, subjects, strict=True))
     implications = [condition.args for condition, _ in rule.conditions]
     for premise, conclusion in implications:
-        source.add(f"if not {_bits(premise)} & ~{_bits(conclusion)}:")
+        source.add(f"if {source.bits(premise)} | (allowed := {source.bits(conclusion)}) == allowed:")
     for premise, conclusion in implications:
-        source.add(f"if implies({_value(premise)}, {_value(conclusion)}):")
+        source.add(f"if implies({source.value(premise)}, {source.value(conclusion)}):")
     source.add("return {" + ", ".join(f"{name!r}: {name}" for name in source.bound) + "}")
     scope: dict[str, Any] = {"TRUE": TRUE, "FALSE": FALSE, "make": make, "without": without}
     scope["operators"] = signature.UNARY | signature.BINARY

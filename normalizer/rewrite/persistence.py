@@ -5,8 +5,8 @@ from normalizer.rewrite.engine import Engine
 from normalizer.rewrite.shapes import bind
 
 # The operators that always make a formula eventual, and those that do if all operands are.
-# U is absent, because with an eventual goal it simplifies away.
-_EVENTUAL = [{"F", "GF", "FG"}, {"G", "W", "R", "M", "X", *JUNCTIONS}]
+# U and M are absent, because with an eventual goal they simplify away.
+_EVENTUAL = [{"F", "GF", "FG"}, {"G", "W", "R", "X", *JUNCTIONS}]
 _OPERATORS = {"eventual": _EVENTUAL, "universal": [{DUAL[op] for op in ops} for ops in _EVENTUAL]}
 
 

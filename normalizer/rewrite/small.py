@@ -38,7 +38,7 @@ _PIVOTS_COMPARED = 3
 
 def _search_work(part: Formula, first_result: Formula) -> int:
     """Search in proportion to what there is to gain."""
-    excess = max(0, first_result.size - 3 * part.size // 2)
+    excess = max(0, first_result.size - 5 * part.size // 2)
     return min(_MOST_SEARCH, _SEARCH_PER_NODE * excess)
 
 

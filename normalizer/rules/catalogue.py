@@ -4,7 +4,7 @@ A released rule keeps its name and its meaning, because certificates refer to it
 """
 
 import os
-from functools import cache
+from functools import cache, lru_cache
 
 from normalizer.rules.duality import dual_name, dual_rule
 from normalizer.rules.rule import Rule, parse_rule
@@ -32,6 +32,7 @@ def rule_names(group: str) -> list[str]:
     return list(_lines(group))
 
 
+@lru_cache(maxsize=1024)
 def group_of(name: str) -> str | None:
     return next((group for group in GROUPS if name in _lines(group)), None)
 
