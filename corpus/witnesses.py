@@ -42,9 +42,9 @@ def witnesses() -> Iterator[Formula]:
 def _candidates(rule: Rule) -> Iterator[Formula]:
     """Instances of the rule's left side, in surroundings that may make the rewriter need the rule."""
     random = Random(rule.name)
+    operators = (["X", "F", "G", "F", "G", "!"], BINARY[:6])
     for attempt in range(_TRIES):
         size = 1 + min(attempt // 40, 3)
-        operators = (["X", "F", "G", "F", "G", "!"], BINARY[:6])
         values = {
             name: random_formula(random, random.randint(1, size), "abc"[: 2 + attempt % 2], *operators)
             for name in rule.names(ATOM)
@@ -55,6 +55,9 @@ def _candidates(rule: Rule) -> Iterator[Formula]:
             yield substitute(parse(random.choice(_AROUND_TWO)), {atom("x"): x, atom("y"): y})
         else:
             yield substitute(parse(random.choice(_AROUND_ONE) if attempt else "x"), {atom("x"): instance})
+    # Some rules apply only deep inside a derivation, to a formula that no input contains.
+    for _ in range(5 * _TRIES):
+        yield random_formula(random, 18, "abcd", ["X", "F", "G"], BINARY[:6])
 
 
 def _instance(pattern: Formula, values: dict[str, Formula], context: Formula) -> Formula:

@@ -1,4 +1,5 @@
 import json
+from random import Random
 from statistics import mean
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from corpus.families import alternating, u_star_w, wu_star
+from corpus.sampling import BINARY, random_formula
 from normalizer import LimitError, Limits, LtlError, derive, normalize, parse
 from normalizer.formula import FUTURE_UNDER_PAST, LIMIT_OPS, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS
@@ -132,7 +134,8 @@ def test_delta2_leaves_parts_in_the_class_alone():
 
 
 def test_small_is_small():
-    inputs = [plain_form(parse(text)) for text in corpus_lines("random.ltl")]
+    random = Random(0)
+    inputs = [random_formula(random, 15, "abcd", ["X", "F", "G"], BINARY[:6]) for _ in range(500)]
     assert mean(normalize(formula).size / formula.size for formula in inputs) < 0.9
     assert normalize(u_star_w(10)).size <= 404
     assert normalize(alternating(5)).size <= 600
