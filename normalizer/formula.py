@@ -229,6 +229,11 @@ def negation(formula: Formula) -> Formula:
     return make(NOT, (formula,))
 
 
+def is_sugar(node: Formula) -> bool:
+    """Whether negation normal form forbids this node."""
+    return node.op in (IMPLIES, IFF, XOR) or (node.op == NOT and node.args[0].op != ATOM)
+
+
 def operands(op: str, formula: Formula) -> tuple[Formula, ...]:
     """The conjuncts or disjuncts of a formula, which may be the only one."""
     return formula.args if formula.op == op else (formula,)

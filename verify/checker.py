@@ -12,12 +12,9 @@ from normalizer.formula import (
     CONTEXT,
     FUTURE_OPS,
     HOLE,
-    IFF,
-    IMPLIES,
     JUNCTIONS,
-    NOT,
-    XOR,
     Formula,
+    is_sugar,
     make,
     subformulas,
     substitute,
@@ -51,7 +48,7 @@ def check_certificate(certificate: Certificate) -> Result:
     source, output, form, steps = certificate
     shape = check_form(output, form)
     fault = _fault_in_proof(certificate) or shape.message
-    if not fault and any(map(_is_sugar, subformulas(output))):
+    if not fault and any(map(is_sugar, subformulas(output))):
         fault = "the output is not in negation normal form"
     return Result(
         verdict="proved" if shape and not fault else "refuted",
@@ -63,10 +60,6 @@ def check_certificate(certificate: Certificate) -> Result:
         formula_class=shape.formula_class,
         steps={"total": sum(isinstance(step, RuleStep) for step in steps)},
     )
-
-
-def _is_sugar(node: Formula) -> bool:
-    return node.op in (IMPLIES, IFF, XOR) or (node.op == NOT and node.args[0].op != ATOM)
 
 
 def _fault_in_proof(certificate: Certificate) -> str:

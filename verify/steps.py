@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from normalizer.formula import CONTEXT, Formula
@@ -91,10 +91,13 @@ class StepChecks:
             self.troubles[answer.trouble] = None
         return answer.found_none
 
-    def _check_steps(self, engine: str, rules: set[str], concrete: bool) -> None:
+    @cached_property
+    def _steps(self) -> list[RuleStep]:
         certificate = read_certificate(self._derived.chain.certificate or "", self._limits)
-        steps = [step for step in certificate.steps if isinstance(step, RuleStep)]
-        chosen = [(number, step) for number, step in enumerate(steps, 1) if step.rule in rules]
+        return [step for step in certificate.steps if isinstance(step, RuleStep)]
+
+    def _check_steps(self, engine: str, rules: set[str], concrete: bool) -> None:
+        chosen = [(number, step) for number, step in enumerate(self._steps, 1) if step.rule in rules]
 
         def check(numbered: tuple[int, RuleStep]) -> tuple[str, Answer]:
             step = numbered[1]

@@ -10,7 +10,7 @@ from verify.deriving import Derived, Task, derive_checked, printed_output
 from verify.engines import BOUNDED
 from verify.equivalence import compare
 from verify.form import check_form
-from verify.result import EngineContradiction, Result
+from verify.result import EngineContradiction, Result, Verdict
 from verify.solvers import Answer, Deadline, Solvers
 from verify.steps import StepChecks
 
@@ -68,8 +68,8 @@ class Verifier(NamedTuple):
         result = replace(result, message="; ".join([*steps.troubles, *news]))
         if steps.all_settled_by(self.solvers.prover):
             return result
-        verdict = "bounded" if steps.all_settled_by(BOUNDED) else "unknown"
-        return replace(result, verdict=verdict, message=f"not every step was proved; {result.message}")  # type: ignore[arg-type]
+        verdict: Verdict = "bounded" if steps.all_settled_by(BOUNDED) else "unknown"
+        return replace(result, verdict=verdict, message=f"not every step was proved; {result.message}")
 
 
 def with_form(equivalence: Result, form: str) -> Result:

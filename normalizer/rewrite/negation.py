@@ -2,7 +2,19 @@
 
 from itertools import count
 
-from normalizer.formula import AND, ATOM, IFF, IMPLIES, JUNCTIONS, NOT, OR, SUGAR, XOR, Formula, join
+from normalizer.formula import (
+    AND,
+    IFF,
+    IMPLIES,
+    JUNCTIONS,
+    NOT,
+    OR,
+    SUGAR,
+    XOR,
+    Formula,
+    is_sugar,
+    join,
+)
 from normalizer.rewrite.engine import Engine
 
 _WORDS = {
@@ -15,10 +27,6 @@ _WORDS = {
     "1": "true",
     "0": "false",
 }
-
-
-def _is_sugar(node: Formula) -> bool:
-    return node.op in (IMPLIES, IFF, XOR) or (node.op == NOT and node.args[0].op != ATOM)
 
 
 class NegationNormalForm:
@@ -63,7 +71,7 @@ class NegationNormalForm:
         return self._engine.rebuild(node, [self._unfold(arg, doublings) for arg in node.args])
 
     def _unfold(self, node: Formula, doublings: int) -> Formula:
-        if not _is_sugar(node):
+        if not is_sugar(node):
             return node
         key = node, doublings
         if key not in self._unfolded:
