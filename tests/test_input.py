@@ -2,6 +2,7 @@ import pytest
 
 from normalizer import derive
 from tests.support import records, run, verdicts
+from verify.cli import certify as certify_command
 
 FORMULAS = '# café\nG("é b" U c)\n\n// note\na -> F b\n'
 RULES = '# café\nweak: p W "q é" == (p U "q é") | G p\n'
@@ -114,3 +115,25 @@ def test_an_output_never_overwrites_an_input(folder, line):
     done = run("sh", "-c", line)
     assert done.returncode == 2 and "also an input" in done.stderr
     assert (folder / "in.txt").read_text() == "a\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("ltl-normalize -f b --certificate kept.ltl", "looks like an input"),
+        ("ltl-normalize -f b --certificate out > out", "also standard output"),
+        ("ltl-normalize -f '\"a\nb\"'", "line break"),
+    ],
+)
+def test_output_that_would_do_harm_is_refused(folder, line, reason):
+    (folder / "kept.ltl").write_text("a\n")
+    done = run("sh", "-c", line)
+    assert done.returncode == 2 and reason in done.stderr
+    assert (folder / "kept.ltl").read_text() == "a\n"
+
+
+def test_a_certificate_past_the_length_limit_is_not_checked(folder, monkeypatch, capsys):
+    (folder / "proof").write_text(CERTIFICATE)
+    monkeypatch.setattr(certify_command, "_LONGEST_CERTIFICATE", 50)
+    assert certify_command.main(["proof", "proof"]) == 2
+    assert "at most 50 characters" in capsys.readouterr().err

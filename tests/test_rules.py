@@ -7,7 +7,7 @@ from normalizer.formula import CONTEXT, JUNCTIONS, join, make, subformulas, subs
 from normalizer.rules.catalogue import GROUPS, all_rules, paper_number, rule_names
 from normalizer.rules.rule import parse_rule
 from tests.support import ROOT, needs_spot, records
-from verify import prove_rule
+from verify import prove_rule, seal
 from verify.claim import Claim, for_all_contexts
 from verify.engines import BOUNDED, SPOT, TABLEAU, counterexample
 from verify.instances import instances
@@ -143,3 +143,11 @@ def test_each_engine_alone_catches_a_broken_paper_rule(rule):
 def test_too_many_contexts_are_refused():
     with pytest.raises(LimitError, match="context limit"):
         prove_rule("c[" * 3000 + "p" + "]" * 3000 + " == p")
+
+
+@needs_spot
+def test_a_false_rule_is_not_sealed(tmp_path, monkeypatch):
+    monkeypatch.setattr(seal, "all_rules", lambda: [parse_rule("wrong: p U q == p W q")])
+    monkeypatch.setattr(seal, "LEDGER", tmp_path / "proved.txt")
+    assert seal.main() == 1
+    assert not seal.LEDGER.exists()
