@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
-from normalizer.cli.inputs import Inputs
 from normalizer.limits import DEFAULT_LIMITS
+from normalizer.shell.inputs import Inputs
 
 
 class Run(NamedTuple):

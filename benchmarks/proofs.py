@@ -9,7 +9,8 @@ from time import perf_counter
 
 from benchmarks.measure import Run, formulas_in, print_table, run
 from benchmarks.peer import delta2_is_equivalent
-from normalizer.workers import Workers, in_order
+from normalizer.shell.threads import in_order
+from normalizer.shell.workers import Workers
 
 _JOBS = 2
 _PEER_SECONDS = 5

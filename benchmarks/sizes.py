@@ -14,7 +14,7 @@ import spot
 
 from benchmarks.measure import formulas_in, print_table
 from normalizer import AtomWarning, LimitError, normalize
-from normalizer.cli.process import collect_rarely
+from normalizer.shell.process import collect_rarely
 
 # From Esparza, Rubio and Sickert, for their suites of these names.
 OWL_AS_PUBLISHED = {

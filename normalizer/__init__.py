@@ -4,15 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from normalizer.errors import AtomWarning, LimitError, LtlError, ParseError
-from normalizer.formula import Formula
+from normalizer.formula import Formula, printers
 from normalizer.limits import Limits
+from normalizer.syntax.latex import to_latex
 from normalizer.syntax.parser import parse
+from normalizer.syntax.printer import abbreviate, to_text
+from normalizer.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from normalizer.api import derive, normalize
     from normalizer.derivation import Derivation, Step
 
-__version__ = "0.1.0"
 __all__ = [
     "AtomWarning",
     "Derivation",
@@ -26,6 +28,9 @@ __all__ = [
     "normalize",
     "parse",
 ]
+
+# A formula prints itself, and the printers need the formula type. This is where that circle is cut.
+printers.update(spot=to_text, notebook=to_latex, abbreviated=lambda formula: abbreviate(formula, 2000))
 
 # Loaded on first use, so that the certificate checker can parse without importing the rewriter.
 _LAZY = {"derive": "api", "normalize": "api", "Derivation": "derivation", "Step": "derivation"}

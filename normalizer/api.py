@@ -5,9 +5,10 @@ from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
-from normalizer.rewrite.engine import Engine
+from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.trace import Trace
+from normalizer.rewrite.engine.traits import traits
 from normalizer.rewrite.pipeline import Pipeline
-from normalizer.rewrite.trace import Trace
 from normalizer.syntax.parser import FormulaLike, parse
 
 NO_DERIVATION = (
@@ -61,7 +62,10 @@ def _rewrite(
 ) -> Formula:
     check_choice("form", form, FORMS)
     check_choice("strategy", strategy, STRATEGIES)
-    output = Pipeline(Engine(formula, trace, limits, timeout), strategy)(formula, form)
+    try:
+        output = Pipeline(Engine(formula, trace, limits, timeout), strategy)(formula, form)
+    finally:
+        traits.trim()
     if output.size > limits.max_size:
         raise limits.exceeded("max_size")
     return output

@@ -29,37 +29,24 @@ _DUAL_PAIRS = ["0 1", "& |", "X X", "F G", "GF FG", "U R", "W M", "Y Z", "O H", 
 DUAL = {a: b for one, other in map(str.split, _DUAL_PAIRS) for a, b in [(one, other), (other, one)]}
 """The operator that a negation turns each operator into."""
 
-# What a formula contains. The rewriter steers by these bits; no checker reads them.
-STRONG = 1  # U, M or F, outside limit nodes
-WEAK = 2  # W, R or G, outside limit nodes
-LIMIT = 4
-FUTURE = 8
-PAST = 16
-SUGAR = 32  # ->, <->, xor, or a negation that is not on an atom
-HOLES = 64
-STRONG_UNDER_WEAK = 128  # breaks condition 1
-NESTED_LIMIT = 256  # breaks condition 2
-IMPURE_LIMIT = 512  # breaks condition 3
-FUTURE_UNDER_PAST = 1024
-NOT_NORMAL = STRONG_UNDER_WEAK | NESTED_LIMIT | IMPURE_LIMIT
-
 
 class _Fields:
-    __slots__ = ("__weakref__", "args", "flags", "key", "name", "op", "size")
+    __slots__ = ("__weakref__", "args", "key", "name", "op", "size")
 
     op: str
     args: tuple[Formula, ...]
     name: str
     size: int
-    flags: int
     key: tuple[int, str, int]
 
 
 class Formula(_Fields):
     """An LTL formula. Build one with `parse`; `str` gives Spot's syntax.
 
-    `op` is the operator as printed (`"ap"` for an atom, whose `name` is set), `args` are the
-    operands, and `size` counts the nodes of the syntax tree as Spot does.
+    `op` is the operator as printed (`"ap"` for an atom, whose `name` is set), and `args` are the
+    operands. `size` counts the atoms and operators of the syntax tree: `GF` and `FG` are two, an
+    `&` or `|` of any width is one, and a constant is none. Spot's `length` counts constants, and an
+    `&` or `|` of n operands as n - 1.
     """
 
     __slots__ = ()
@@ -68,19 +55,13 @@ class Formula(_Fields):
         raise AttributeError("formulas are immutable")
 
     def __str__(self) -> str:
-        from normalizer.syntax.printer import to_text
-
-        return to_text(self)
+        return printers["spot"](self)
 
     def __repr__(self) -> str:
-        from normalizer.syntax.printer import abbreviate
-
-        return f"parse({abbreviate(self, 2000)!r})"
+        return f"parse({printers['abbreviated'](self)!r})"
 
     def _repr_latex_(self) -> str:
-        from normalizer.syntax.latex import to_latex
-
-        return f"${to_latex(self)}$"
+        return f"${printers['notebook'](self)}$"
 
     def __reduce__(self) -> tuple[object, ...]:
         # A flat table, because pickle recurses into nested objects.
@@ -88,6 +69,11 @@ class Formula(_Fields):
         return _from_table, ([(f.op, f.name, [index[arg] for arg in f.args]) for f in index],)
 
 
+printers: dict[str, Callable[[Formula], str]] = {}
+"""Filled in by the package. Printers import this module, so it cannot import them."""
+
+
+# Pickles refer to this function by its name.
 def _from_table(table: list[tuple[str, str, list[int]]]) -> Formula:
     nodes: list[Formula] = []
     for op, name, rows in table:
@@ -110,51 +96,30 @@ def _number(text: str) -> int:
     return int.from_bytes(text.encode("utf-8", "surrogatepass")) % 2_305_843_009_213_693_921
 
 
-def _flags_of(op: str, below: int) -> int:
-    flags = below
-    if op in FUTURE_OPS:
-        flags |= FUTURE | (NESTED_LIMIT if below & LIMIT else 0)
-    if op in STRONG_OPS:
-        flags |= STRONG
-    elif op in WEAK_OPS:
-        flags |= WEAK | (STRONG_UNDER_WEAK if below & STRONG else 0)
-    elif op in LIMIT_OPS:
-        flags &= ~(STRONG | WEAK | STRONG_UNDER_WEAK)
-        flags |= LIMIT | (IMPURE_LIMIT if below & (WEAK if op == "GF" else STRONG) else 0)
-    elif op in PAST_OPS:
-        flags |= PAST | (FUTURE_UNDER_PAST if below & FUTURE else 0)
-    elif op in (IMPLIES, IFF, XOR, NOT):
-        flags |= SUGAR
-    elif op == HOLE_OP:
-        flags |= HOLES
-    return flags
-
-
-_traits: dict[tuple[str, int], tuple[int, int, int]] = {}
+# For each operator: the nodes that it counts for, and its part in a sort key.
+_OPERATORS = {
+    op: (2 if op in LIMIT_OPS else 0 if op in ("0", "1") else 1, _number(op))
+    for op in (*UNARY_OPS, *BINARY_OPS, *JUNCTIONS, ATOM, CONTEXT, HOLE_OP, "0", "1")
+}
 
 
 def _create(identity: tuple[object, ...], op: str, args: tuple[Formula, ...], name: str) -> Formula:
-    size = below = digest = 0
+    size, number = _OPERATORS[op]
+    digest = 0
     for arg in args:
         size += arg.size
-        below |= arg.flags
         digest = (digest * 1_000_003 + arg.key[2]) % 0x1FFFFFFFFFFFFFFF
-    traits = _traits.get((op, below))
-    if traits is None:
-        own_size = 2 if op in LIMIT_OPS else 0 if op in ("0", "1") else 1
-        traits = _traits[op, below] = _flags_of(op, below), own_size, _number(op)
+    if size > _HUGE:
+        size = _HUGE
     node = _Fields()
-    node.op, node.args, node.name = op, args, name
-    node.size = size = size + traits[1] if size < _HUGE else _HUGE
-    node.flags = traits[0]
+    node.op, node.args, node.name, node.size = op, args, name, size
     # Operands sort by structure alone, never by age, so output does not depend on history.
     if name or not args:
-        node.key = size, name, hash((traits[2], digest, _number(name)))
+        node.key = size, name, hash((number, digest, _number(name)))
     elif op == NOT and args[0].op == ATOM:
-        node.flags = 0
         node.key = 1, args[0].name, args[0].key[2] + 1
     else:
-        node.key = size, args[0].key[1], hash((traits[2], digest))
+        node.key = size, args[0].key[1], hash((number, digest))
     node.__class__ = Formula
     fresh: Formula = node  # type: ignore[assignment]
     with _pool_lock:

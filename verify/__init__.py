@@ -3,13 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from verify.form import check_form
+from verify.checks import check_form
+from verify.kernel.form import Violation
 from verify.lasso import Lasso
-from verify.result import EngineContradiction, Result, Violation
+from verify.result import EngineContradiction, Result
 
 if TYPE_CHECKING:
     from verify.api import certify, equivalent, prove_rule
-    from verify.spot_formula import to_spot
+    from verify.engines.spot_formula import to_spot
 
 __all__ = [
     "EngineContradiction",
@@ -24,7 +25,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that the certificate checker imports neither the rewriter nor a solver.
-_LAZY = {"certify": "api", "equivalent": "api", "prove_rule": "api", "to_spot": "spot_formula"}
+_LAZY = {"certify": "api", "equivalent": "api", "prove_rule": "api", "to_spot": "engines.spot_formula"}
 
 if not TYPE_CHECKING:
 

@@ -7,21 +7,21 @@ from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from normalizer.cli.process import cores
 from normalizer.derivation import Derivation
 from normalizer.errors import LimitError, LtlError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
 from normalizer.rules.catalogue import group_of, rule_named
-from normalizer.rules.rule import parse_rule
+from normalizer.shell.process import cores
 from normalizer.syntax.parser import FormulaLike, parse
-from verify.checker import check_line
+from normalizer.syntax.rule import parse_rule
+from verify.checks import check_line
+from verify.decide.deriving import Task, check_derivation, derive_checked, expecting
 from verify.defaults import BOUND, COMPARE_SECONDS, MEMORY_MIB, check_search
-from verify.deriving import Task, check_derivation, derive_checked, expecting
 from verify.result import Result
 
 if TYPE_CHECKING:
-    from verify.solvers import Solvers
+    from verify.decide.solvers import Solvers
 
 
 def certify(
@@ -47,7 +47,7 @@ def certify(
         task = Task(parse(subject, limits=limits), text, form or "primal", strategy, limits)
         if strategy != "closed-form":
             return derive_checked(task, timeout).chain
-        from verify.verifier import Verifier
+        from verify.decide.verifier import Verifier
 
         return Verifier(shared_solvers(), BOUND, timeout or COMPARE_SECONDS).verify(task)[0]
     except LimitError as error:
@@ -74,8 +74,8 @@ def equivalent(
     first: FormulaLike, second: FormulaLike, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS
 ) -> Result:
     """Whether two formulas hold on the same words. With past operators, that is at the first position."""
-    from verify.equivalence import compare
-    from verify.solvers import Deadline
+    from verify.decide.equivalence import compare
+    from verify.decide.solvers import Deadline
 
     check_search(bound, timeout)
     return compare(shared_solvers(), parse(first), parse(second), bound, Deadline(timeout))
@@ -86,8 +86,8 @@ def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE
 
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
     """
-    from verify.prover import prove
-    from verify.solvers import Deadline
+    from verify.decide.prover import prove
+    from verify.decide.solvers import Deadline
 
     check_search(bound, timeout)
     text = str(rule).strip()
@@ -104,13 +104,9 @@ def shared_solvers() -> "Solvers":
 @cache
 def _solvers_of(process: int) -> "Solvers":
     """One set of workers for each process, since a fork cannot use its parent's."""
-    from multiprocessing.util import Finalize
-
-    from normalizer.workers import Workers
-    from verify.solvers import Solvers
+    from normalizer.shell.workers import Workers
+    from verify.decide.solvers import Solvers
 
     workers = Workers(cores(), MEMORY_MIB << 20)
     atexit.register(lambda: workers.close() if os.getpid() == process else None)
-    # A child of `multiprocessing` skips `atexit`, and would wait for its workers forever.
-    Finalize(None, workers.close, exitpriority=100)
     return Solvers(workers)

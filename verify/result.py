@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from normalizer.formula import Formula
+from verify.kernel.form import Violation
 from verify.lasso import Lasso
 
 Verdict = Literal["proved", "refuted", "error", "bounded", "unknown"]
@@ -12,17 +13,6 @@ Verdict = Literal["proved", "refuted", "error", "bounded", "unknown"]
 
 class EngineContradiction(RuntimeError):
     """Two of Spot, Z3 and the evaluator disagree. One of them has a bug, so nothing is concluded."""
-
-
-class Violation(NamedTuple):
-    """`inner` lies under `outer`, which breaks a condition of the normal form.
-
-    Conditions 1 to 3 are the paper's. Condition 4 is that no future operator is under a past one.
-    """
-
-    condition: int
-    outer: Formula
-    inner: Formula
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,8 @@ from normalizer.syntax.parser import FormulaLike
 from normalizer.syntax.printer import abbreviate
 from verify.api import equivalent
 from verify.defaults import BOUND, COMPARE_SECONDS
-from verify.drawing import timeline
 from verify.lasso import Lasso
+from verify.reports.drawing import timeline
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy

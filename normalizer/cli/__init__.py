@@ -1,6 +1,6 @@
-"""The command `ltl-normalize`, and what all three commands share."""
+"""The command `ltl-normalize`."""
 
-from normalizer.cli.process import run
+from normalizer.shell.process import run
 
 
 def ltl_normalize() -> int:

@@ -8,13 +8,13 @@ from time import monotonic
 from typing import Any, NamedTuple, TextIO
 
 from normalizer.api import NO_DERIVATION, derive_parsed, normalize
-from normalizer.cli import arguments
-from normalizer.cli.inputs import Entry
-from normalizer.cli.parallel import spread
-from normalizer.cli.process import exit_status, uninterrupted
-from normalizer.cli.reading import Reader, failed_input, failure
-from normalizer.cli.screen import Screen
 from normalizer.errors import LtlError
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry
+from normalizer.shell.parallel import spread
+from normalizer.shell.process import exit_status, uninterrupted
+from normalizer.shell.reading import Reader, failed_input, failure
+from normalizer.shell.screen import Screen
 
 _DESCRIPTION = """\
 Rewrite LTL formulas into the Δ₂ normal form: one line out for each formula in.

@@ -1,6 +1,7 @@
 """Membership in Δ₂, to choose which parts `--form delta2` leaves alone."""
 
-from normalizer.formula import FUTURE, JUNCTIONS, STRONG_OPS, WEAK_OPS, Formula, subformulas
+from normalizer.formula import JUNCTIONS, STRONG_OPS, WEAK_OPS, Formula, subformulas
+from normalizer.rewrite.engine.traits import FUTURE, traits
 
 
 class Alternation:
@@ -12,10 +13,10 @@ class Alternation:
     def in_delta2(self, part: Formula) -> bool:
         """Whether a formula that is no junction is in Σ₂ or Π₂."""
         levels = self._levels
-        for node in subformulas(part, skip=levels, enter=lambda node: node.flags & FUTURE):
-            below = [levels[arg] for arg in node.args] if node.flags & FUTURE else [(1, 1)]
+        for node in subformulas(part, skip=levels, enter=lambda node: traits[node] & FUTURE):
+            below = [levels[arg] for arg in node.args] if traits[node] & FUTURE else [(1, 1)]
             sigma, pi = map(max, zip(*below, strict=True))
-            if node.flags & FUTURE and node.op not in JUNCTIONS:
+            if traits[node] & FUTURE and node.op not in JUNCTIONS:
                 for op in reversed(node.op):
                     if op in STRONG_OPS:
                         pi = sigma + 1

@@ -3,20 +3,13 @@
 from collections.abc import Callable
 
 from normalizer.errors import LimitError
-from normalizer.formula import (
-    FUTURE_UNDER_PAST,
-    JUNCTIONS,
-    NOT,
-    NOT_NORMAL,
-    Formula,
-    negation,
-    subformulas,
-)
+from normalizer.formula import JUNCTIONS, NOT, Formula, negation, subformulas
 from normalizer.rewrite.classes import Alternation
-from normalizer.rewrite.engine import Engine
-from normalizer.rewrite.negation import NegationNormalForm
-from normalizer.rewrite.paper import Paper
-from normalizer.rewrite.simplify import Simplifier
+from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, traits
+from normalizer.rewrite.paper.stages import Paper
+from normalizer.rewrite.simplify.basic import Simplifier
+from normalizer.rewrite.simplify.negation import NegationNormalForm
 
 
 class Pipeline:
@@ -29,20 +22,20 @@ class Pipeline:
         if strategy == "paper":
             self._primal = Paper(engine, self._basic)
         elif strategy == "small":
-            from normalizer.rewrite.small import Small
+            from normalizer.rewrite.small.search import Small
 
             self._primal = small = Small(engine, self._basic)
             self._simplify = small.simplify
         else:
-            from normalizer.rewrite.closed_form import ClosedForm
+            from normalizer.rewrite.closed_form.guesses import ClosedForm
 
             self._primal = ClosedForm(engine, self._basic)
 
     def __call__(self, formula: Formula, form: str) -> Formula:
         formula = self._engine.check_size(self._basic(self._nnf(formula)))
-        if formula.flags & FUTURE_UNDER_PAST:
-            from normalizer.rewrite.reduce import Reducer
-            from normalizer.rewrite.separation import Separation
+        if traits[formula] & FUTURE_UNDER_PAST:
+            from normalizer.rewrite.past.separation import Separation
+            from normalizer.rewrite.simplify.reduce import Reducer
 
             formula = Separation(self._engine, self._basic, Reducer(self._engine))(formula)
         return {"primal": self._primal, "dual": self._dual, "delta2": self._delta2}[form](formula)
@@ -53,7 +46,7 @@ class Pipeline:
         negated = self._nnf(negation(formula))
         result = self._negated_back(formula, self._primal(negated))
         # A negation changes the size of literals, so what was smallest before it may not be now.
-        if self._strategy == "small" and not negated.flags & NOT_NORMAL:
+        if self._strategy == "small" and not traits[negated] & NOT_NORMAL:
             return min(result, formula, key=_size)
         return engine.check_size(result)
 

@@ -1,1 +1,1 @@
-"""The rule language and the built-in catalogue."""
+"""The catalogue of built-in rules."""

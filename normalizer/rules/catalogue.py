@@ -7,7 +7,7 @@ import os
 from functools import cache, lru_cache
 
 from normalizer.rules.duality import dual_name, dual_rule
-from normalizer.rules.rule import Rule, parse_rule
+from normalizer.syntax.rule import Rule, parse_rule
 
 GROUPS = ("negation", "basic", "paper", "reduce", "merge", "implication", "small", "past")
 # These files spell out every rule. In the others, each rule also stands for its dual.

@@ -206,7 +206,7 @@ class Parser:
                 pending.append((_BRACKET, "", position - 1))
             elif kind == "prefix":
                 bounds = None
-                if spelling in "FGX":
+                if spelling in ("F", "G", "X"):
                     following = text[position : position + 1]
                     if following.isalpha() or following == "_":
                         self._note_glued(position - 1)

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 
-from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST, PAST_OPS, Formula
+from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST_OPS, Formula, subformulas
 from normalizer.syntax.words import SHORT_NAME
 
 Layout = Callable[[Formula], list[str | Formula]]
 """Gives the text of one node, with its operands left as formulas."""
 
-_BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|[UWRMV])\Z)[A-EH-WYZa-z_.][A-Za-z0-9_.]*")
+_BARE_NAME = re.compile(r"(?!(?ai:true)\Z|(?:xor|first_match|[UWRMV])\Z)[A-EH-WYZa-z_.][A-Za-z0-9_.]*")
 _SHORT_NAME = re.compile(SHORT_NAME)
 # Up to this size, subformulas are printed by recursion and kept as strings. On a deep chain, that
 # would overflow the stack and take quadratic memory.
@@ -29,10 +29,12 @@ def atom_text(name: str, beside_past: bool = False) -> str:
     return f'"{escaped}"'
 
 
-def _layout(node: Formula, beside_past: bool = False) -> list[str | Formula]:
+def _layout(beside_past: Callable[[], bool], node: Formula) -> list[str | Formula]:
     op, args = node.op, node.args
     if not args:
-        return [atom_text(node.name, beside_past) if op == ATOM else "_" if op == HOLE_OP else op]
+        if op == ATOM:
+            return [atom_text(node.name, node.name in PAST_OPS and beside_past())]
+        return ["_" if op == HOLE_OP else op]
     if len(args) > 1:
         row: list[str | Formula] = []
         separator = f" {op} "
@@ -54,7 +56,15 @@ def _layout(node: Formula, beside_past: bool = False) -> list[str | Formula]:
 
 
 def layout_for(formula: Formula) -> Layout:
-    return (lambda node: _layout(node, True)) if formula.flags & PAST else _layout
+    found: list[bool] = []
+
+    def has_past() -> bool:
+        # Few formulas have an atom named like a past operator, and only those are searched.
+        if not found:
+            found.append(any(node.op in PAST_OPS for node in subformulas(formula)))
+        return found[0]
+
+    return partial(_layout, has_past)
 
 
 def pieces(formula: Formula, layout: Layout) -> Iterator[str]:

@@ -13,7 +13,7 @@ def _table(spellings: dict[str, str]) -> dict[str, str]:
     return {spelling: op for op, listed in spellings.items() for spelling in listed.split()}
 
 
-PREFIX = _table({NOT: "! ~ ¬", "X": "X ○ ◯ Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
+PREFIX = _table({NOT: "! ~ ¬", "X": "X () ○ ◯ Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
 INFIX = _table(
     {
         AND: "& && /\\ * ∧ ∩",
@@ -47,7 +47,7 @@ def operand_pattern(whole_words: bool) -> re.Pattern[str]:
         name = f"(?:[A-EH-Za-z_.]|[FGX][0-9]){_LETTER}*"
         glued_false = f"F(?ai:alse)(?=(?:[UWRMV]|xor){_END})|"
     return re.compile(
-        rf"{_SPACE}(?:(?P<open>\()|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
+        rf"{_SPACE}(?:(?P<open>\((?!\)))|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
         rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|{glued_false}[0⊥])"
         rf"|(?P<other>(?:[UWRMV]|xor){_END})|(?P<name>{name})"
         r'|(?P<quoted>"(?:[^"\\]|\\.)*"|[“”„](?:[^"“”\\]|\\.)*["“”])|(?P<comment>/\*)|(?P<end>))',

@@ -23,7 +23,11 @@ def doubts(text: str, glued: dict[str, int], standalone: Container[str]) -> Iter
     for word, offset in glued.items():
         rest = word[1:] if word[0] in "UWRMV" else word.lstrip("FGX")
         operators = word[: len(word) - len(rest)]
-        if rest not in standalone and _looks_like_one_name(word, operators, rest):
+        if (
+            rest not in standalone
+            and rest.lower() not in ("true", "false")
+            and _looks_like_one_name(word, operators, rest)
+        ):
             line, column = line_and_column(text, offset)
             place = f"line {line}, column {column}" if "\n" in text else f"column {column}"
             reading = f"{operators} {rest}" if word[0] in "UWRMV" else f"{operators}({rest})"

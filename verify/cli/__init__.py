@@ -1,6 +1,6 @@
 """The commands `verify-rules` and `ltl-certify`."""
 
-from normalizer.cli.process import run
+from normalizer.shell.process import run
 
 
 def verify_rules() -> int:
@@ -8,4 +8,4 @@ def verify_rules() -> int:
 
 
 def ltl_certify() -> int:
-    return run("ltl-certify", "verify.cli.certify")
+    return run("ltl-certify", "verify.cli.certify.main")

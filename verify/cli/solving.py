@@ -5,20 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from normalizer.cli.arguments import whole_number
-from normalizer.cli.process import complain
 from normalizer.errors import LtlError
+from normalizer.shell.arguments import whole_number
+from normalizer.shell.process import complain
 from verify.defaults import BOUND, LEAST_MEMORY_MIB, MEMORY_MIB, check_search
+from verify.engines.installing import how_to_get_spot
 
 if TYPE_CHECKING:
-    from verify.solvers import Solvers
+    from verify.decide.solvers import Solvers
 
 
 def spot_note(solvers: "Solvers") -> str:
-    return solvers.spot_trouble and (
-        f"note: Spot {solvers.spot_trouble}, so the proofs rest on Z3 alone. "
-        "To add it: conda install -c conda-forge spot (on Linux x86-64: pip install spottl)"
-    )
+    trouble = solvers.spot_trouble
+    return trouble and f"note: Spot {trouble}, so the proofs rest on Z3 alone. {how_to_get_spot(trouble)}"
 
 
 def add_solver_options(parser: ArgumentParser) -> None:
@@ -41,8 +40,8 @@ def add_solver_options(parser: ArgumentParser) -> None:
 
 @contextmanager
 def solvers_of(options: Namespace) -> Iterator["Solvers"]:
-    from normalizer.workers import Workers
-    from verify.solvers import Solvers
+    from normalizer.shell.workers import Workers
+    from verify.decide.solvers import Solvers
 
     check_search(options.bound, options.timeout)
     if options.max_memory < LEAST_MEMORY_MIB:

@@ -6,22 +6,22 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from functools import partial
 
-from normalizer.cli import arguments
-from normalizer.cli.inputs import Entry, Inputs
-from normalizer.cli.process import complain, exit_status, uninterrupted
-from normalizer.cli.reading import located_doubts
 from normalizer.errors import LtlError
 from normalizer.rules.catalogue import all_rules, rule_named
-from normalizer.rules.rule import NAME, Rule, read_rule, rule_parser
-from normalizer.workers import in_order
-from verify.cli.rows import Row, attempt, change, row_of
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry, Inputs
+from normalizer.shell.process import complain, exit_status, uninterrupted
+from normalizer.shell.reading import located_doubts
+from normalizer.shell.threads import in_order
+from normalizer.syntax.rule import NAME, Rule, read_rule, rule_parser
 from verify.cli.solving import add_solver_options, solvers_of, spot_note
-from verify.cli.tally import Tally, counted
+from verify.decide.deriving import Task
+from verify.decide.prover import prove
+from verify.decide.solvers import Deadline, Solvers
+from verify.decide.verifier import Verifier
 from verify.defaults import VERIFY_SECONDS
-from verify.deriving import Task
-from verify.prover import prove
-from verify.solvers import Deadline, Solvers
-from verify.verifier import Verifier
+from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.tally import Tally, counted
 
 _DESCRIPTION = """\
 Normalize formulas, and check every step with Spot and Z3. With --rules, prove or refute your
@@ -79,7 +79,7 @@ def main(argv: list[str]) -> int:
     with ExitStack() as stack:
         solvers = stack.enter_context(solvers_of(options))
         if options.report is not None:
-            from verify.cli.report import html_report
+            from verify.reports.page import html_report
 
             page = stack.enter_context(inputs.open_output(options.report))
 

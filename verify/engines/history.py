@@ -14,7 +14,7 @@ from normalizer.formula import (
     subformulas,
     with_args,
 )
-from verify.claim import always
+from verify.engines.claim import always
 
 
 def without_past(formula: Formula) -> tuple[Formula, dict[str, str]]:

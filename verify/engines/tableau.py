@@ -12,7 +12,7 @@ import z3
 from normalizer.formula import AND, ATOM, LIMIT_OPS, NOT, OR, STRONG_OPS, Formula, subformulas
 from verify.engines.cycles import Edge, State, fair_lasso
 from verify.engines.history import without_past
-from verify.form import plain_form
+from verify.kernel.form import plain_form
 from verify.lasso import Lasso
 
 

@@ -1,0 +1,56 @@
+"""The two kinds of step in a derivation."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from normalizer.formula import Formula, make
+from normalizer.rules.catalogue import group_of, paper_number
+
+_GROUP_STAGES = {
+    "negation": "negation normal form",
+    "paper": "shared goal",
+    "implication": "side condition",
+    "small": "restructure",
+    "past": "separation",
+}
+
+
+class Step(NamedTuple):
+    """One application of a catalogue rule: `before` is rewritten to `after`.
+
+    `bindings` gives the formula or context for each name in the rule. If `backwards`, the rule
+    is applied from right to left.
+    """
+
+    rule: str
+    before: Formula
+    after: Formula
+    bindings: Mapping[str, Formula]
+    backwards: bool = False
+
+    @property
+    def paper_number(self) -> str | None:
+        """The paper's number for the rule, such as `(2)`, if it is one of the paper's."""
+        return paper_number(self.rule)
+
+    @property
+    def stage(self) -> str:
+        if number := self.paper_number:
+            return f"stage {(int(number[1]) + 1) // 2}"
+        return _GROUP_STAGES.get(group_of(self.rule) or "", "simplify")
+
+
+class Congruence(NamedTuple):
+    """Operands are replaced by formulas that earlier steps showed equivalent to them."""
+
+    op: str
+    old: tuple[Formula, ...]
+    new: tuple[Formula, ...]
+
+    @property
+    def before(self) -> Formula:
+        return make(self.op, self.old)
+
+    @property
+    def after(self) -> Formula:
+        return make(self.op, self.new)

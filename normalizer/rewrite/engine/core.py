@@ -1,0 +1,192 @@
+"""The only ways in which a strategy may change a formula. Each one is logged."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache
+from time import monotonic
+
+from normalizer.derivation.steps import Congruence, Step
+from normalizer.formula import ATOM, CONTEXT, HOLE, Formula, join, make, subformulas, substitute
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.rewrite.engine.trace import Trace
+from normalizer.rewrite.engine.traits import HOLES, traits
+from normalizer.rules.catalogue import rule_named
+
+Bindings = Mapping[str, Formula]
+_Builder = Callable[[Bindings, Callable[[Formula, Formula], Formula]], Formula]
+
+# Refusing needs a bound on work too: a result can take very long to grow past the size limit.
+_NODES_PER_WORK = 4
+_WORK_PER_INPUT_NODE = 50
+
+
+@cache
+def _builder(pattern: Formula) -> _Builder:
+    """A function that instantiates one side of a rule."""
+    op, name = pattern.op, pattern.name
+    if op == ATOM:
+        return lambda bindings, fill: bindings[name]
+    if not pattern.args:
+        return lambda bindings, fill: pattern
+    parts = [_builder(arg) for arg in pattern.args]
+    first, last = parts[0], parts[-1]
+    if op == CONTEXT:
+        return lambda bindings, fill: fill(bindings[name], first(bindings, fill))
+    if len(parts) == 1:
+        return lambda bindings, fill: make(op, (first(bindings, fill),))
+    if len(parts) == 2:
+        return lambda bindings, fill: make(op, (first(bindings, fill), last(bindings, fill)))
+    return lambda bindings, fill: make(op, tuple([part(bindings, fill) for part in parts]))
+
+
+class Engine:
+    """Applies rules for one input, within its limits. Without a `trace`, nothing is logged."""
+
+    def __init__(
+        self, formula: Formula, trace: Trace | None, limits: Limits, timeout: float | None = None
+    ) -> None:
+        self.trace = trace
+        self.work = 0
+        self._input = formula
+        self._limits = limits
+        self._ceiling = max(limits.max_size, DEFAULT_LIMITS.max_size)
+        self._allowance = self._ceiling // _NODES_PER_WORK
+        self._input_counted = False
+        self._timeout = timeout
+        self._deadline = None if timeout is None else monotonic() + timeout
+        self._filled: dict[tuple[Formula, Formula], Formula] = {}
+
+    def apply(self, rule: str, /, **bindings: Formula) -> Formula:
+        """The right side of a rule's instance. The caller has already derived its conditions."""
+        result = self.instance(rule_named(rule).rhs, bindings)
+        self.log(rule, bindings)
+        return result
+
+    def unapply(self, rule: str, /, **bindings: Formula) -> Formula:
+        """Like `apply`, from right to left."""
+        self.log(rule, bindings, backwards=True)
+        return self.instance(rule_named(rule).lhs, bindings)
+
+    def log(self, rule: str, bindings: Bindings, backwards: bool = False) -> None:
+        if self.trace:
+            _, lhs, rhs, conditions = rule_named(rule)
+            fill = self._fill_for_log
+            before, after = _builder(lhs)(bindings, fill), _builder(rhs)(bindings, fill)
+            if backwards:
+                before, after = after, before
+            needs = tuple([(_builder(a)(bindings, fill), _builder(b)(bindings, fill)) for a, b in conditions])
+            self.trace.add(before, after, Step(rule, before, after, bindings, backwards), needs)
+
+    def instance(self, pattern: Formula, bindings: Bindings) -> Formula:
+        return _builder(pattern)(bindings, self.fill)
+
+    def rebuild(self, node: Formula, args: Sequence[Formula]) -> Formula:
+        """`node` with each operand replaced by a formula that it was rewritten to."""
+        new = tuple(args)
+        return node if new == node.args else self.congruence(node.op, node.args, new)
+
+    def congruence(self, op: str, old: tuple[Formula, ...], new: tuple[Formula, ...]) -> Formula:
+        result = make(op, new)
+        if self.trace:
+            needs = tuple(pair for pair in zip(old, new, strict=True) if pair[0] is not pair[1])
+            self.trace.add(make(op, old), result, Congruence(op, old, new), needs)
+        return result
+
+    def regroup(self, node: Formula, groups: Sequence[tuple[Collection[Formula], Formula]]) -> Formula:
+        """A junction with each group of its operands replaced by what that group was rewritten to."""
+        used = {operand for group, _ in groups for operand in group}
+        rest = [arg for arg in node.args if arg not in used]
+        new = (*rest, *(result for _, result in groups))
+        if len(new) == 1:
+            return new[0]
+        if not self.trace:
+            return join(node.op, new)
+        return self.congruence(node.op, (*rest, *(join(node.op, group) for group, _ in groups)), new)
+
+    def revert(self, result: Formula, original: Formula) -> Formula:
+        """Go back to `original`, which was rewritten to `result`."""
+        if self.trace:
+            self.trace.add(result, original, None, ((original, result),))
+        return original
+
+    def replace(
+        self, formula: Formula, rewritten: Mapping[Formula, Formula], enter: Callable[[Formula], object]
+    ) -> Formula:
+        """Replace subformulas by what they were rewritten to, below the nodes that pass `enter`."""
+        return self._map(formula, rewritten, enter, self.rebuild)
+
+    def context(self, formula: Formula, filler: Formula, enter: Callable[[Formula], object]) -> Formula:
+        """`formula` with a hole for each occurrence of `filler` below the nodes that pass `enter`."""
+        context = self._map(formula, {filler: HOLE}, enter, _remake)
+        self._filled[context, filler] = formula
+        return context
+
+    def fill(self, context: Formula, filler: Formula) -> Formula:
+        key = context, filler
+        if key not in self._filled:
+            self._filled[key] = self._map(context, {HOLE: filler}, _has_holes, _remake)
+        return self._filled[key]
+
+    def _fill_for_log(self, context: Formula, filler: Formula) -> Formula:
+        """Neither counted nor kept: the work, and so the result, must be the same without a trace."""
+        return self._filled.get((context, filler)) or substitute(context, {HOLE: filler}, _has_holes)
+
+    def _map(
+        self,
+        formula: Formula,
+        replacements: Mapping[Formula, Formula],
+        enter: Callable[[Formula], object],
+        build: Callable[[Formula, tuple[Formula, ...]], Formula],
+    ) -> Formula:
+        done = dict(replacements)
+        stack = [formula] if formula not in done and enter(formula) else []
+        while stack:
+            node = stack[-1]
+            ready = True
+            for arg in node.args:
+                if arg not in done:
+                    if arg.args and enter(arg):
+                        stack.append(arg)
+                        ready = False
+                    else:
+                        done[arg] = arg
+            if ready:
+                stack.pop()
+                if node not in done:
+                    args = tuple([done[arg] for arg in node.args])
+                    done[node] = node if args == node.args else build(node, args)
+        self.charge(len(done))
+        return done.get(formula, formula)
+
+    def charge(self, work: int) -> None:
+        """Count work, and give up on the formula past its allowance or its time."""
+        self.work += work
+        if self.work > self._allowance and not self._input_counted:
+            self._input_counted = True
+            self._allowance += _WORK_PER_INPUT_NODE * sum(1 for _ in subformulas(self._input))
+        if self.work > self._allowance:
+            reason = (
+                f"rewriting visits more than {self._allowance:,} nodes, which is all that this limit allows"
+            )
+            raise self._limits.exceeded("max_size", reason)
+        self.check_time()
+
+    def check_time(self) -> None:
+        if self._deadline is not None and monotonic() > self._deadline:
+            raise TimeoutError(f"normalizing took more than {self._timeout:g} s; raise it with --timeout")
+
+    def check_size(self, formula: Formula) -> Formula:
+        """Give up on a partial result so far past the size limit that it will not come back."""
+        self.check_nodes(formula.size)
+        return formula
+
+    def check_nodes(self, size: int) -> None:
+        if size > 4 * self._ceiling:
+            raise self._limits.exceeded("max_size")
+
+
+def _remake(node: Formula, args: tuple[Formula, ...]) -> Formula:
+    return make(node.op, args)
+
+
+def _has_holes(node: Formula) -> int:
+    return traits[node] & HOLES

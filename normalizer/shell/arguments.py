@@ -1,0 +1,93 @@
+"""The options that the commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.options import FORMS, STRATEGIES
+from normalizer.shell.inputs import Inputs
+from normalizer.shell.process import cores
+from normalizer.shell.reading import Reader
+from normalizer.version import __version__
+
+_LIMITS = {
+    "max_input": ("CHARS", "length of one formula's text"),
+    "max_depth": ("LEVELS", "nesting of one formula"),
+    "max_range": ("COUNT", "X operators that X[n], F[n:m] and G[n:m] expand to"),
+    "max_size": ("NODES", "size of one normal form; equiv and pairs try normal forms, proof and form do not"),
+}
+
+
+def whole_number(text: str) -> int:
+    try:
+        if (number := int(text.replace(",", ""))) > 0:
+            return number
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
+
+
+def seconds(text: str) -> float:
+    try:
+        if (number := float(text)) > 0:
+            return min(number, 1e6)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def command(program: str, description: str, examples: str, timeout: float | None) -> ArgumentParser:
+    """A parser with the options that every command has."""
+    parser = ArgumentParser(
+        program,
+        description=description,
+        epilog=f"examples:{examples}\nexit status: 0 success, 1 refuted, 2 error, 3 bounded or unknown",
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("--version", action="version", version=f"{program.split()[0]} (ltlcert) {__version__}")
+    add("--json", action="store_true", help="print one JSON object a line")
+    limit = f"{timeout:g}" if timeout else "none"
+    add(
+        "--timeout",
+        type=seconds,
+        default=timeout,
+        metavar="SECONDS",
+        help=f"for each item (default: {limit})",
+    )
+    add("--jobs", type=whole_number, default=cores(), metavar="N", help="processes (default: all cores)")
+    add("--whole-file", action="store_true", help="read each file as one item, not one a line")
+    add("--whole-words", action="store_true", help="read FULL and Grant as atoms, not as F(ULL) and G(rant)")
+    group = parser.add_argument_group("limits")
+    for field, (unit, meaning) in _LIMITS.items():
+        default = getattr(DEFAULT_LIMITS, field)
+        flag = "--" + field.replace("_", "-")
+        group.add_argument(
+            flag, type=whole_number, default=default, metavar=unit, help=f"{meaning} ({default:,})"
+        )
+    return parser
+
+
+def add_formulas(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder of .ltl files, or -")
+    parser.add_argument(
+        "-f", "--formula", dest="formulas", action="append", default=[], metavar="FORMULA", help="one formula"
+    )
+
+
+def add_form(parser: ArgumentParser) -> None:
+    parser.add_argument("--form", choices=FORMS, default=FORMS[0], help="the normal form (default: primal)")
+
+
+def add_strategy(parser: ArgumentParser) -> None:
+    parser.add_argument("--strategy", choices=STRATEGIES, default=STRATEGIES[0], help="(default: small)")
+
+
+def reader_of(options: Namespace) -> Reader:
+    return Reader(options.whole_words, Limits(*(getattr(options, field) for field in Limits._fields)))
+
+
+def inputs_of(options: Namespace) -> Inputs:
+    """The formulas that were named, or standard input if none was."""
+    paths = options.paths or ([] if options.formulas else ["-"])
+    return Inputs(paths, options.formulas, longest=options.max_input, whole_file=options.whole_file)

@@ -1,0 +1,185 @@
+import copy
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from normalizer import derive, parse
+from normalizer.derivation.certificate import certificate_line
+from normalizer.derivation.steps import Congruence, Step
+from normalizer.formula import HOLE, atom, make, substitute
+from normalizer.rules import catalogue
+from normalizer.rules.catalogue import all_rules, rule_named
+from normalizer.syntax.rule import parse_rule
+from tests.support import ROOT, verdicts
+from verify import certify, check_form, equivalent
+from verify.decide import deriving
+from verify.testing import formulas
+
+FORMATS = ROOT / "tests" / "formats"
+VALID = json.loads(derive("c & ((a U b) W c)", strategy="paper").certificate())
+OPERATORS = ["!", "X", "F", "G", "GF", "FG", "Y", "U", "W", "R", "S", "&", "|", "->", "hole", "ap", "0", "1"]
+
+
+def context(text):
+    return substitute(parse(text), {atom("_"): HOLE})
+
+
+def one_step(rule, source, target, form="delta2", **bindings):
+    step = Step(rule, parse(source), parse(target), {name: context(text) for name, text in bindings.items()})
+    return certify(certificate_line(source, target, form, [step]))
+
+
+def places(value, path=()):
+    yield path
+    children = (
+        value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    )
+    for key, child in children:
+        yield from places(child, (*path, key))
+
+
+def changed(certificate, path, value):
+    certificate = parent = copy.deepcopy(certificate)
+    for key in path[:-1]:
+        parent = parent[key]
+    if value is ...:
+        del parent[path[-1]]
+    else:
+        parent[path[-1]] = value
+    return certificate
+
+
+@given(formulas(max_size=8, past=True), st.sampled_from(["small", "paper"]), st.data())
+def test_no_corruption_proves_a_false_claim(formula, strategy, data):
+    original = json.loads(derive(formula, strategy=strategy).certificate())
+    values = st.one_of(
+        st.integers(-1, len(original["nodes"]) + 1),
+        formulas(max_size=4).map(str),
+        st.sampled_from([*OPERATORS, "dual", "delta2", "a", "b"]),
+        st.sampled_from([rule.name for rule in all_rules()]),
+        st.sampled_from([..., None, True, 1.0, [], {}, [[]]]),
+    )
+    fields = list(places(original))[1:]
+    for _ in range(10):
+        corrupt = changed(original, data.draw(st.sampled_from(fields)), data.draw(values))
+        result = certify(corrupt)
+        assert result.verdict in ("proved", "refuted", "error")
+        if result and any(corrupt[key] != original[key] for key in ("input", "output", "form")):
+            assert check_form(corrupt["output"], corrupt["form"])
+            assert equivalent(corrupt["input"], corrupt["output"]).verdict != "refuted"
+
+
+def test_every_field_matters():
+    for path in list(places(VALID))[1:]:
+        assert certify(changed(VALID, path, ...)).verdict in ("refuted", "error"), path
+        assert certify(changed(VALID, path, None)).verdict == "error", path
+
+
+@given(formulas(max_size=8), formulas(max_size=8))
+def test_steps_for_one_claim_do_not_prove_another(formula, other):
+    certificate = json.loads(derive(formula).certificate())
+    assert not certify(certificate | {"input": str(other)}) or equivalent(formula, other)
+
+
+def test_a_correct_use_of_a_context():
+    assert one_step("paper-3", "a U GFb", "(GFb & (a U 1)) | (a U 0)", c="a U _", p="b")
+
+
+@pytest.mark.parametrize("text", ["!_", "_ -> a", "_ <-> a", "_ xor a"])
+def test_a_hole_under_a_negation_is_refused(text):
+    def filled(filler):
+        return str(substitute(context(text), {HOLE: parse(filler)}))
+
+    source, target = filled("GFb"), f"(GFb & ({filled('1')})) | ({filled('0')})"
+    assert equivalent(source, target).verdict == "refuted"
+    assert "hole under" in one_step("paper-3", source, target, c=text, p="b").message
+
+
+def test_a_hole_under_a_past_operator_is_refused():
+    # On a word where b never holds after the start, the left side is true and the right side false.
+    source, target = "FG O Fb", "(GFb & FG O 1) | FG O 0"
+    assert equivalent(source, target).verdict == "refuted"
+    result = one_step("paper-6-F", source, target, c="O _", p="b")
+    assert result.verdict == "refuted" and "step 1" in result.message and "past operator" in result.message
+
+
+@pytest.mark.parametrize(
+    ("rule", "source", "target", "bindings", "reason"),
+    [
+        ("made-up", "a", "b", {}, "no proved rule"),
+        ("equivalent", "a", "b", {"p": "a", "q": "b"}, "condition 1"),
+        ("U-same", "a U b", "a", {"p": "a"}, "not an instance"),
+        ("U-same", "a U a", "a", {"p": "a", "q": "b"}, "bind exactly"),
+        ("U-same", "a U a", "a", {"p": "X _"}, "has a hole"),
+        ("paper-3", "a", "(GFb & a) | a", {"c": "a", "p": "b"}, "has no hole"),
+        ("paper-3", "XGFb", "(GFb & X 1) | F 0", {"c": "X _", "p": "b"}, "not an instance"),
+        ("not-not", "!!(a -> b)", "a -> b", {"p": "a -> b"}, "negation normal form"),
+    ],
+)
+def test_invalid_steps(rule, source, target, bindings, reason):
+    result = one_step(rule, source, target, **bindings)
+    assert result.verdict == "refuted" and reason in result.message
+
+
+def test_bound_formulas_may_use_the_rules_atoms():
+    assert one_step("implies", "q -> p", "!q | p", p="q", q="p")
+    assert not one_step("implies", "q -> p", "!p | p", p="q", q="p")
+
+
+def test_operands_must_be_connected():
+    for new, reason in [
+        ((atom("a"), atom("c")), "operand 2"),
+        ((atom("a"), atom("b"), atom("c")), "numbers"),
+    ]:
+        step = Congruence("&", (atom("a"), atom("b")), new)
+        assert reason in certify(certificate_line("a & b", str(make("&", new)), "primal", [step])).message
+
+
+def test_the_form_is_checked():
+    result = certify(certificate_line("G(a U b)", "G(a U b)", "primal", []))
+    assert result.verdict == "refuted" and result.violations[0].condition == 1
+    assert certify(derive("a U Gb"), "primal") and not certify(derive("a U Gb"), "dual")
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        (json.dumps(VALID)[:-5], "invalid JSON"),
+        (json.dumps(VALID | {"version": 2}), "version 2"),
+        (json.dumps(VALID | {"version": True}), "whole number"),
+        (json.dumps(VALID | {"output": "a U"}), "output"),
+        (json.dumps(VALID | {"nodes": [["X", 0]]}), "earlier nodes"),
+        (json.dumps(VALID | {"nodes": [["X", 1], ["ap", "a"]]}), "earlier nodes"),
+        (json.dumps(VALID | {"nodes": [["ap", "a"], ["X", -1]]}), "earlier nodes"),
+        (json.dumps(VALID).replace('"with": {', '"with": {"c": 0, '), "same key twice"),
+        ('{"version": ' + "[" * 100_000, "not a certificate"),
+    ],
+    ids=range(9),
+)
+def test_unreadable_certificates(line, reason):
+    result = certify(line)
+    assert result.verdict == "error" and reason in result.message
+
+
+def test_an_edited_rule_is_not_trusted(monkeypatch):
+    monkeypatch.setattr(catalogue, "rule_named", lambda name: parse_rule("U-same: p U q == p"))
+    assert one_step("U-same", "a U b", "a", p="a", q="b").verdict == "refuted"
+
+
+@pytest.mark.parametrize("other", [derive("a"), derive("G(a | (b U c))", "delta2")])
+def test_a_rewriter_that_answers_another_question_is_not_believed(monkeypatch, other):
+    monkeypatch.setattr(deriving, "derive_parsed", lambda *task: other)
+    assert certify("G(a | (b U c))").verdict == "refuted"
+
+
+def test_released_certificates_still_check():
+    status, found = verdicts("ltl-certify", "proof", FORMATS / "certificates-v1.jsonl")
+    assert (status, len(found)) == (0, 6)
+
+
+def test_released_rules_keep_their_names_and_meanings():
+    released = [parse_rule(line) for line in (FORMATS / "catalogue.rules").read_text().splitlines()]
+    assert released == [rule_named(rule.name) for rule in released]
+    assert len(released) == len(all_rules()), "add the new rules to tests/formats/catalogue.rules"

@@ -1,0 +1,1 @@
+"""`ltl-certify`, with a module for each of its commands."""

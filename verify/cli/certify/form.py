@@ -1,0 +1,30 @@
+"""`ltl-certify form`."""
+
+from argparse import ArgumentParser
+from functools import partial
+
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry
+from normalizer.shell.reading import Reader
+from verify.checks import check_form
+from verify.cli.certify.running import run_without_solvers
+from verify.reports.rows import Row, attempt, change, row_of
+
+
+def run(parser: ArgumentParser, argv: list[str]) -> int:
+    arguments.add_formulas(parser)
+    arguments.add_form(parser)
+    options = parser.parse_intermixed_args(argv)
+    job = partial(attempt, check=partial(_check_form, arguments.reader_of(options), options.form))
+    return run_without_solvers("formula", job, arguments.inputs_of(options), options)
+
+
+def _check_form(reader: Reader, form: str, entry: Entry, warnings: list[str]) -> Row:
+    formula = reader.formula(entry, warnings)
+    result = check_form(formula, form)
+    facts = [f"in {form} form"] * bool(result) + [f"class {result.formula_class}"] * bool(
+        result.formula_class
+    )
+    row = row_of(entry.source, result, change(result, "") + (f"  ({', '.join(facts)})" if facts else ""))
+    row.record["input"] = reader.spot_text(entry, formula)
+    return row

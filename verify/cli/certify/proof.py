@@ -1,0 +1,59 @@
+"""`ltl-certify proof`."""
+
+import re
+from argparse import ArgumentParser
+from functools import partial
+
+from normalizer.errors import LtlError
+from normalizer.limits import Limits
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry, Inputs
+from verify.checks import check_certificate
+from verify.cli.certify.running import run_without_solvers
+from verify.kernel.certificate import read_certificate
+from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.tally import counted
+
+_LONGEST_CERTIFICATE = 1 << 30
+
+
+def run(parser: ArgumentParser, argv: list[str]) -> int:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="certificates, one a line; a folder; or -")
+    options = parser.parse_intermixed_args(argv)
+    inputs = Inputs(
+        options.files,
+        longest=_LONGEST_CERTIFICATE,
+        whole_file=options.whole_file,
+        suffixes=(".jsonl", ".json", ".cert"),
+        tidy=False,
+    )
+    return run_without_solvers(
+        "certificate", partial(_proof_job, arguments.reader_of(options).limits), inputs, options
+    )
+
+
+def _proof_job(limits: Limits, entry: Entry) -> Row:
+    row = attempt(entry, partial(_check_proof, limits))
+    if row.verdict == "error":
+        row.record.pop("input", None)  # That would be the certificate, not its formula.
+    return row
+
+
+def _check_proof(limits: Limits, entry: Entry, warnings: list[str]) -> Row:
+    if entry.problem:
+        raise LtlError(entry.problem)
+    if len(entry.text) > _LONGEST_CERTIFICATE:
+        raise LtlError(f"a certificate may have at most {_LONGEST_CERTIFICATE:,} characters")
+    certificate = read_certificate(_repaired(entry.text), limits)
+    result = check_certificate(certificate)
+    steps = counted(result.steps["total"] if result.steps else 0, "step")
+    return row_of(entry.source, result, f"{change(result, '=>')}  ({certificate.form}, {steps})")
+
+
+def _repaired(line: str) -> str:
+    """Undo what an editor does to JSON: all quotes curled, or hard spaces between the values."""
+    if line.isascii():
+        return line
+    if '"' not in line:
+        line = re.sub("[“”„]", '"', line)
+    return re.sub(r'("(?:[^"\\]|\\.)*"?)|[\s\ufeff]', lambda found: found[1] or " ", line)

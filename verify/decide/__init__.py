@@ -1,0 +1,1 @@
+"""Which engine to ask about a claim, and in what order."""

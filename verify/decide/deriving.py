@@ -1,0 +1,80 @@
+"""Run the rewriter, and believe only what the certificate checker says of its result."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from time import monotonic
+from typing import NamedTuple
+
+from normalizer.api import derive_parsed, normalize
+from normalizer.derivation import Derivation
+from normalizer.errors import LtlError
+from normalizer.formula import Formula
+from normalizer.limits import Limits
+from normalizer.options import FORMS
+from normalizer.syntax.parser import Parser
+from verify.checks import check_line
+from verify.result import Result
+
+_EXPLAINED_STEPS = 200
+
+
+class Task(NamedTuple):
+    """What to normalize, and how. `text` is the input as the certificate states it."""
+
+    formula: Formula
+    text: str | None
+    form: str
+    strategy: str
+    limits: Limits
+
+
+class Derived(NamedTuple):
+    chain: Result
+    """The checker's verdict on the certificate."""
+    rules: Counter[str]
+    explanation: str = ""
+
+
+def check_derivation(derivation: Derivation, limits: Limits) -> Result:
+    line = derivation.certificate()
+    result = replace(check_line(line, limits), certificate=line)
+    return expecting(result, input=derivation.input, output=derivation.output)
+
+
+def expecting(result: Result, **claim: object) -> Result:
+    """A valid certificate for some other claim proves nothing."""
+    for field, wanted in claim.items():
+        if result and getattr(result, field) != wanted:
+            return replace(result, verdict="refuted", message=f"the certificate is for a different {field}")
+    return result
+
+
+def derive_checked(task: Task, seconds: float | None, explain: bool = False) -> Derived:
+    derivation = derive_parsed(*task, seconds)
+    rules = Counter(step.rule for step in derivation.steps)
+    explanation = derivation.explain(140, _EXPLAINED_STEPS) if explain else ""
+    chain = expecting(check_derivation(derivation, task.limits), input=task.formula, form=task.form)
+    return Derived(chain, rules, explanation)
+
+
+def printed_output(task: Task, seconds: float | None) -> Formula:
+    """The normal form as it reads back from its text, for a strategy that has no derivation."""
+    text = str(normalize(task.formula, task.form, task.strategy, limits=task.limits, timeout=seconds))
+    return Parser(text, limits=Limits(max_input=len(text), max_depth=len(text))).whole_text()
+
+
+def meet_by_rewriting(lhs: Formula, rhs: Formula, seconds: float, limits: Limits) -> bool:
+    """Whether checked certificates lead from one formula to the other, or from both to a third."""
+    end = monotonic() + seconds
+    reached: list[dict[Formula, list[Task]]] = [{lhs: []}, {rhs: []}]
+    for strategy, form, side in product(("small", "paper"), FORMS, (0, 1)):
+        task = Task((lhs, rhs)[side], None, form, strategy, limits)
+        with suppress(LtlError):
+            output = normalize(task.formula, form, strategy, limits=limits, timeout=end - monotonic())
+            reached[side].setdefault(output, [task])
+            if output in reached[1 - side]:
+                chains = [derive_checked(task, None).chain for found in reached for task in found[output]]
+                return all(chain and chain.output is output for chain in chains)
+    return False

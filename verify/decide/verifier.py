@@ -1,0 +1,83 @@
+"""Normalize a formula, and verify the steps, the chain that they form, and the result."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from normalizer.limits import Limits
+from normalizer.shell.workers import WorkerFailure
+from verify.checks import check_form
+from verify.decide.deriving import Derived, Task, derive_checked, printed_output
+from verify.decide.equivalence import compare
+from verify.decide.solvers import Answer, Deadline, Solvers
+from verify.decide.steps import StepChecks
+from verify.engines import BOUNDED
+from verify.engines.claim import Claim
+from verify.result import EngineContradiction, Result, Verdict
+
+_END_TO_END_SECONDS = 1.0
+
+
+class Verifier(NamedTuple):
+    solvers: Solvers
+    bound: int
+    seconds: float
+    concrete: bool = False
+    explain: bool = False
+
+    def verify(self, task: Task) -> tuple[Result, str]:
+        """The result, and the derivation as text if `explain` is set."""
+        deadline, call = Deadline(self.seconds), self.solvers.workers.call
+        try:
+            if task.strategy == "closed-form":
+                output = call(printed_output, task, None, seconds=self.seconds)
+                result = compare(self.solvers, task.formula, output, self.bound, deadline, task.limits)
+                return with_form(result, task.form), ""
+            derived = call(derive_checked, task, None, self.explain, seconds=self.seconds)
+        except WorkerFailure as failure:
+            return Result(
+                verdict="unknown", input=task.formula, message=f"normalizing gave up: {failure}"
+            ), ""
+        return self.check(derived, task.limits, deadline), derived.explanation
+
+    def check(self, derived: Derived, limits: Limits, deadline: Deadline) -> Result:
+        chain = derived.chain
+        if chain.input is None or chain.output is None:
+            return chain
+        steps = StepChecks(self.solvers, derived, limits, self.bound, deadline)
+        steps.run(self.concrete)
+        whole = Answer()
+        if chain.input is not chain.output:
+            seconds = deadline.left(at_most=_END_TO_END_SECONDS)
+            whole = self.solvers.ask(BOUNDED, Claim(chain.input, chain.output), seconds, self.bound)
+        end_to_end = "bounded" if whole.found_none else "refuted" if whole.word else "unknown"
+        result = replace(chain, steps=steps.counts() | {"end_to_end": end_to_end})
+        if wrong := steps.wrong:
+            message = f"step {wrong.number} ({wrong.rule}) changes the language"
+            result = replace(result, message=message, instance=wrong.sides, counterexample=wrong.word)
+        elif whole.word:
+            result = replace(result, message=f"the output differs from the input; {chain.message}")
+            result = replace(result, counterexample=whole.word)
+        if not chain:
+            return result
+        if result.counterexample:
+            raise EngineContradiction(
+                f"the certificate is valid, but {result.message}: {result.counterexample}"
+            )
+        # Running out of its small budget is usual for the end-to-end search. Anything else is news.
+        news = [whole.trouble] if whole.trouble and "out of time" not in whole.trouble else []
+        result = replace(result, message="; ".join([*steps.troubles, *news]))
+        if steps.all_settled_by(*self.solvers.provers):
+            return result
+        verdict: Verdict = "bounded" if steps.all_settled_by(BOUNDED) else "unknown"
+        return replace(result, verdict=verdict, message=f"not every step was proved; {result.message}")
+
+
+def with_form(equivalence: Result, form: str) -> Result:
+    """Add the claim that the second of two formulas is in normal form."""
+    assert equivalence.output
+    shape = check_form(equivalence.output, form)
+    result = replace(equivalence, form=form, violations=shape.violations, formula_class=shape.formula_class)
+    if shape:
+        return result
+    known = "equivalent" if equivalence else equivalence.message
+    return replace(result, verdict="refuted", message=f"the output is {shape.message}; {known}")

@@ -1,0 +1,1 @@
+"""All that `ltl-certify proof` trusts, apart from the formula type and the parser."""

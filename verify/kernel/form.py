@@ -1,0 +1,171 @@
+"""The normal-form checker. It works from the definition."""
+
+from typing import NamedTuple
+
+from normalizer.formula import (
+    AND,
+    ATOM,
+    DUAL,
+    FALSE,
+    FUTURE_OPS,
+    IFF,
+    IMPLIES,
+    JUNCTIONS,
+    LIMIT_OPS,
+    NOT,
+    OR,
+    PAST_OPS,
+    STRONG_OPS,
+    TRUE,
+    WEAK_OPS,
+    XOR,
+    Formula,
+    make,
+    subformulas,
+)
+
+FORMS = ("primal", "dual", "delta2")
+# Each entry: a condition, and operators of which the second may not be under the first.
+_SHARED = [
+    (2, FUTURE_OPS, LIMIT_OPS),
+    (3, {"GF"}, WEAK_OPS),
+    (3, {"FG"}, STRONG_OPS),
+    (4, PAST_OPS, FUTURE_OPS),
+]
+_FORBIDDEN = {"primal": [(1, WEAK_OPS, STRONG_OPS), *_SHARED], "dual": [(1, STRONG_OPS, WEAK_OPS), *_SHARED]}
+# Other spellings of F and G: the operator, which operand is constant, and that constant.
+_SPELLINGS = {"U": ("F", 0, TRUE), "M": ("F", 1, TRUE), "R": ("G", 0, FALSE), "W": ("G", 1, FALSE)}
+
+
+class Violation(NamedTuple):
+    """`inner` lies under `outer`, which breaks a condition of the normal form.
+
+    Conditions 1 to 3 are the paper's. Condition 4 is that no future operator is under a past one.
+    """
+
+    condition: int
+    outer: Formula
+    inner: Formula
+
+
+class Shape(NamedTuple):
+    fault: str
+    """Why the formula is not in the form, or nothing if it is."""
+    violations: tuple[Violation, ...]
+    least_class: str | None
+
+
+def shape_of(formula: Formula, form: str) -> Shape:
+    """A formula with `->`, `<->`, `xor` or inner negations is judged by its negation normal form."""
+    plain = plain_form(formula)
+    violations = _violations(plain, "dual" if form == "dual" else "primal")
+    kind, level = _least_class(plain)
+    name = None if any(violation.condition == 4 for violation in violations) else f"{kind}{level}"
+    if not violations or (form == "delta2" and name and level <= 2):
+        return Shape("", (), name)
+    if form == "delta2" and name:
+        return Shape(f"in {name}, not in Δ2", violations, name)
+    broken = ", ".join(str(number) for number in sorted({violation.condition for violation in violations}))
+    return Shape(f"not in {form} form: breaks condition {broken}", violations, name)
+
+
+def plain_form(formula: Formula) -> Formula:
+    """Negation normal form, with F and G for their other spellings, and nothing simplified."""
+    done: dict[tuple[Formula, bool], Formula] = {}
+    stack = [(formula, True)]
+    while stack:
+        node, positive = stack[-1]
+        needed = _operands(node, positive)
+        if missing := [operand for operand in needed if operand not in done]:
+            stack += missing
+            continue
+        stack.pop()
+        if (node, positive) not in done:
+            done[node, positive] = _plain_node(node, positive, [done[operand] for operand in needed])
+    return done[formula, True]
+
+
+def _operands(node: Formula, positive: bool) -> list[tuple[Formula, bool]]:
+    """The signed operands that a node's negation normal form is made of."""
+    if node.op in (IFF, XOR):
+        left, right = node.args
+        same = positive == (node.op == IFF)
+        return [(left, True), (right, same), (left, False), (right, not same)]
+    junction = _junction(node, positive)
+    found, stack, seen = [], _signed(node, positive), set()
+    # Flatten here: a long chain of `->` would be quadratic if it grew by one operand at a time.
+    while junction and stack:
+        operand = stack.pop()
+        if operand not in seen:
+            seen.add(operand)
+            if operand[0].op == NOT or _junction(*operand) == junction:
+                stack += _signed(*operand)
+            else:
+                found.append(operand)
+    return found if junction else stack
+
+
+def _signed(node: Formula, positive: bool) -> list[tuple[Formula, bool]]:
+    flips_first = node.op in (NOT, IMPLIES)
+    return [(arg, positive != (flips_first and index == 0)) for index, arg in enumerate(node.args)]
+
+
+def _junction(node: Formula, positive: bool) -> str | None:
+    op = OR if node.op == IMPLIES else node.op
+    return None if op not in JUNCTIONS else op if positive else DUAL[op]
+
+
+def _plain_node(node: Formula, positive: bool, args: list[Formula]) -> Formula:
+    if node.op == ATOM:
+        return node if positive else make(NOT, (node,))
+    if not args:
+        return TRUE if positive == (node is TRUE) else FALSE
+    if node.op == NOT:
+        return args[0]
+    if node.op in (IFF, XOR):
+        return make(OR, (make(AND, tuple(args[:2])), make(AND, tuple(args[2:]))))
+    op = _junction(node, positive) or (node.op if positive else DUAL[node.op])
+    if op in _SPELLINGS:
+        short, index, constant = _SPELLINGS[op]
+        if args[index] is constant:
+            return make(short, (args[1 - index],))
+    return make(op, tuple(args))
+
+
+def _violations(formula: Formula, form: str) -> tuple[Violation, ...]:
+    """For each way to break a condition, the first lowest pair that does."""
+    nodes = list(subformulas(formula))
+    present = {node.op for node in nodes}
+    found = []
+    for condition, outer_ops, inner_ops in _FORBIDDEN[form]:
+        if present.isdisjoint(outer_ops) or present.isdisjoint(inner_ops):
+            continue
+        contains: dict[Formula, Formula] = {}
+        for node in nodes:
+            inner = next((contains[arg] for arg in node.args if arg in contains), None)
+            if inner and node.op in outer_ops:
+                found.append(Violation(condition, node, inner))
+                break
+            if witness := node if node.op in inner_ops else inner:
+                contains[node] = witness
+    return tuple(found)
+
+
+def _least_class(formula: Formula) -> tuple[str, int]:
+    """Where a formula is in both Σi and Πi but not in Δ(i-1), as `Xa` is, the answer is Σi."""
+    levels: dict[Formula, tuple[int, int, int]] = {}
+    for node in subformulas(formula):
+        sigma, pi, delta = map(max, zip((0, 0, 0), *(levels[arg] for arg in node.args), strict=True))
+        if node.op in FUTURE_OPS:
+            sigma, pi = max(sigma, 1), max(pi, 1)
+            for op in reversed(node.op):
+                if op in STRONG_OPS:
+                    pi = sigma + 1
+                elif op in WEAK_OPS:
+                    sigma = pi + 1
+            delta = min(sigma, pi)
+        levels[node] = sigma, pi, delta
+    sigma, pi, delta = levels[formula]
+    return (
+        ("Δ", delta) if delta == 0 or delta < min(sigma, pi) else ("Σ", sigma) if sigma <= pi else ("Π", pi)
+    )

@@ -1,0 +1,90 @@
+"""Counterexamples and broken conditions, drawn as lines of text."""
+
+from collections import deque
+from collections.abc import Mapping
+from itertools import pairwise
+
+from normalizer.formula import Formula
+from normalizer.syntax.printer import Layout, abbreviate, atom_text, layout_for
+from verify.kernel.form import Violation, plain_form
+from verify.lasso import Lasso, truth, unrolled
+
+_WHOLE_SIZE = 50
+_LONGEST_PATH = 8
+
+
+def timeline(word: Lasso, sides: Mapping[str, Formula]) -> list[str]:
+    """A column for each position, a row for each atom and each side, and a bracket under the loop."""
+    long = unrolled(word, *sides.values())
+    columns = [set(letter) for letter in long.prefix + long.cycle]
+    values = [_padded(truth(side, word), len(word.cycle), len(columns)) for side in sides.values()]
+    # Unrolling for the past is often more than the sides need.
+    loop, period = len(long.prefix), len(word.cycle)
+    while loop > len(word.prefix) and all(row[loop - 1] == row[loop - 1 + period] for row in values):
+        loop -= 1
+    count = loop + period
+    atoms = [(atom_text(name), [name in letter for letter in columns]) for name in word.atoms]
+    margin = max(len(label) for label in ["position", *sides, *(label for label, _ in atoms)])
+    width = len(str(count - 1)) + 2
+
+    def row(label: str, cells: list[bool]) -> str:
+        return label.ljust(margin) + "".join(("1" if cell else "·").rjust(width) for cell in cells[:count])
+
+    lines = ["position".ljust(margin) + "".join(str(position).rjust(width) for position in range(count))]
+    lines += [row(*atom) for atom in atoms]
+    lines += [row(label, cells) for label, cells in zip(sides, values, strict=True)]
+    bracket = "└" + "─" * (width * (period - 1) + 1) + "┘"
+    return [*lines, " " * (margin + width * (loop + 1) - 2) + bracket + " loop"]
+
+
+def _padded(cells: list[bool], period: int, length: int) -> list[bool]:
+    return (cells + cells[-period:] * (length // period))[:length]
+
+
+def underlined(formula: Formula, violation: Violation) -> list[str]:
+    """The formula's negation normal form, with `~` under the outer subformula and `^` under the inner one."""
+    root = plain_form(formula)
+    layout, whole = layout_for(root), root.size <= _WHOLE_SIZE
+    above, between = _path(root, violation.outer), _path(violation.outer, violation.inner)
+    inner = str(violation.inner) if whole else abbreviate(violation.inner, 40)
+    before, after = _around(between, layout, whole)
+    left, right = _around(above, layout, whole)
+    marks = " " * len(left) + "~" * len(before) + "^" * len(inner) + "~" * len(after)
+    return [left + before + inner + after + right, marks]
+
+
+def _path(top: Formula, goal: Formula) -> list[Formula]:
+    parents: dict[Formula, Formula] = {}
+    queue = deque([top])
+    while (node := queue.popleft()) is not goal:
+        for arg in node.args:
+            if arg not in parents:
+                parents[arg] = node
+                queue.append(arg)
+    path = [goal]
+    while path[-1] is not top:
+        path.append(parents[path[-1]])
+    return path[::-1]
+
+
+def _around(path: list[Formula], layout: Layout, whole: bool) -> tuple[str, str]:
+    """The text of the path's first formula, to the left and to the right of its last one."""
+    links = list(pairwise(path))
+    cut = not whole and len(links) > _LONGEST_PATH
+    left = right = ""
+    for number, (node, child) in enumerate(links[:2] + links[-2:] if cut else links):
+        parts = layout(node)
+        at = parts.index(child)
+        gap = " … " if cut and number == 2 else ""
+        left += gap + _text(parts[:at], whole, keep_end=True)
+        right = _text(parts[at + 1 :], whole, keep_end=False) + gap + right
+    return left, right
+
+
+def _text(parts: list[str | Formula], whole: bool, keep_end: bool) -> str:
+    if not whole and len(parts) > 4:
+        near = "".join(part for part in (parts[-2:] if keep_end else parts[:2]) if isinstance(part, str))
+        return "…" + near.lstrip(")") if keep_end else near.rstrip("(") + "…"
+    return "".join(
+        part if isinstance(part, str) else str(part) if whole else abbreviate(part, 12) for part in parts
+    )

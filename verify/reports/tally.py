@@ -1,0 +1,104 @@
+"""Print rows as they come, count them, and end with a summary."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator
+from contextlib import closing
+from time import monotonic
+
+from normalizer.errors import LtlError
+from normalizer.shell.process import uninterrupted
+from normalizer.shell.screen import Screen, Styled
+from verify.engines import BOUNDED, TITLES
+from verify.reports.rows import STYLES, Row
+
+_BY_METHOD = {"abstraction": "by abstraction", "contexts": "by abstract contexts", "concrete": "literally"}
+
+
+class Tally:
+    """`noun` says what is checked. With `keep`, the rows stay in `rows`."""
+
+    def __init__(self, noun: str, bound: int = 0, keep: bool = False) -> None:
+        self.noun = noun
+        self.complete = False
+        self.verdicts: Counter[str] = Counter()
+        self.by_rule: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.rows: list[Row] = []
+        self._by_method: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._end_to_end: Counter[str] = Counter()
+        self._provers: Counter[str] = Counter()
+        self._bound = bound
+        self._keep = keep
+        self._start = monotonic()
+
+    def print_all(
+        self, rows: Generator[Row, None, None], as_json: bool, total: Callable[[], int | None] | None = None
+    ) -> None:
+        with Screen(f"checking {self.noun}s", total) as screen, closing(rows):
+            for row in rows:
+                with uninterrupted:
+                    self._add(row)
+                    for note in row.notes:
+                        screen.err(note)
+                    for line in [[json.dumps(row.record)]] if as_json else row.lines:
+                        screen.out(*line)
+                    screen.advance()
+        if not self.verdicts:
+            raise LtlError(f"there is no {self.noun} in the input, so nothing was checked")
+        self.complete = True
+        if as_json and screen.showed_progress:
+            screen.err(*self.summary()[0])
+        elif not as_json and (self.verdicts.total() > 1 or self._by_method):
+            for line in [[], *self.summary()]:
+                screen.out(*line)
+
+    def _add(self, row: Row) -> None:
+        self.verdicts[row.verdict] += 1
+        self._provers.update(row.record.get("provers", ()))
+        steps = row.record.get("steps", {})
+        for engine, methods in steps.get("methods", {}).items():
+            self._by_method[engine].update(methods)
+        for rule, counts in steps.get("rules", {}).items():
+            self.by_rule[rule].update(counts)
+        if "end_to_end" in steps:
+            self._end_to_end[steps["end_to_end"]] += 1
+        if self._keep:
+            self.rows.append(row)
+
+    def summary(self) -> list[Styled]:
+        count = self.verdicts.total()
+        first: list[str | tuple[str, str]] = [
+            f"{counted(count, self.noun)} in {monotonic() - self._start:.1f} s: "
+        ]
+        for verdict, style in STYLES.items():
+            if self.verdicts[verdict]:
+                first += [(f"{self.verdicts[verdict]:,} {verdict}", style), ", "]
+        lines = [f"  {number:,} proved by {TITLES[engine]}" for engine, number in self._provers.items()]
+        if self._by_method:
+            steps = sum(counts["total"] for counts in self.by_rule.values())
+            lines.append(f"{counted(steps, 'step')} by {counted(len(self.by_rule), 'rule')}")
+        for engine, methods in sorted(self._by_method.items(), key=lambda item: item[0] == BOUNDED):
+            did = (
+                f"searched by Z3 to bound {self._bound}"
+                if engine == BOUNDED
+                else f"proved by {TITLES[engine]}"
+            )
+            how = ", ".join(
+                f"{number:,} {_BY_METHOD[method]}" for method, number in methods.items() if number
+            )
+            lines.append(f"  {methods.total():,} {did}" + (f": {how}" if how else ""))
+        if self._end_to_end:
+            meanings = {
+                "bounded": "without a difference",
+                "unknown": "over budget",
+                "refuted": "with a difference",
+            }
+            ends = [
+                f"{self._end_to_end[key]:,} {text}" for key, text in meanings.items() if self._end_to_end[key]
+            ]
+            lines.append(f"whole input against whole output, by Z3: {', '.join(ends)}")
+        return [first[:-1], *([line] for line in lines)]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1)
