@@ -9,7 +9,8 @@ from verify.lasso import Lasso
 from verify.result import EngineContradiction, Result
 
 if TYPE_CHECKING:
-    from verify.api import certify, equivalent, prove_rule
+    from verify.api.certifying import certify
+    from verify.api.deciding import equivalent, prove_rule
     from verify.engines.spot_formula import to_spot
 
 __all__ = [
@@ -25,7 +26,15 @@ __all__ = [
 ]
 
 # Loaded on first use, so that the certificate checker imports neither the rewriter nor a solver.
-_LAZY = {"certify": "api", "equivalent": "api", "prove_rule": "api", "to_spot": "engines.spot_formula"}
+_LAZY = {
+    "automaton": "api.automata",
+    "certify": "api.certifying",
+    "equivalent": "api.deciding",
+    "implies": "api.deciding",
+    "prove_rule": "api.deciding",
+    "satisfiable": "api.deciding",
+    "to_spot": "engines.spot_formula",
+}
 
 if not TYPE_CHECKING:
 

@@ -2,7 +2,7 @@
 
 from normalizer.rules.catalogue import all_rules
 from normalizer.syntax.rule import parse_rule
-from verify.api import shared_solvers
+from verify.api.shared import shared_solvers
 from verify.engines import SPOT, TABLEAU
 from verify.engines.claim import for_all_contexts
 from verify.kernel.ledger import LEDGER

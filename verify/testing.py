@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from normalizer.formula import AND, FALSE, IFF, IMPLIES, NOT, OR, TRUE, UNARY_OPS, XOR, Formula, atom, make
 from normalizer.syntax.parser import FormulaLike
 from normalizer.syntax.printer import abbreviate
-from verify.api import equivalent
+from verify.api.deciding import equivalent
 from verify.defaults import BOUND, COMPARE_SECONDS
 from verify.lasso import Lasso
 from verify.reports.drawing import timeline

@@ -1,6 +1,7 @@
 """The options that the commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
 
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES
@@ -83,6 +84,12 @@ def add_strategy(parser: ArgumentParser) -> None:
     parser.add_argument("--strategy", choices=STRATEGIES, default=STRATEGIES[0], help="(default: small)")
 
 
+def add_initial(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--initial", action="store_true", help="the output need only equal the input at the first position"
+    )
+
+
 def reader_of(options: Namespace) -> Reader:
     return Reader(options.whole_words, Limits(*(getattr(options, field) for field in Limits._fields)))
 
@@ -90,4 +97,8 @@ def reader_of(options: Namespace) -> Reader:
 def inputs_of(options: Namespace) -> Inputs:
     """The formulas that were named, or standard input if none was."""
     paths = options.paths or ([] if options.formulas else ["-"])
-    return Inputs(paths, options.formulas, longest=options.max_input, whole_file=options.whole_file)
+    return inputs_from(options, paths, options.formulas)
+
+
+def inputs_from(options: Namespace, paths: Sequence[str], formulas: Sequence[str] = ()) -> Inputs:
+    return Inputs(paths, formulas, longest=options.max_input, whole_file=options.whole_file)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from normalizer.errors import LtlError, ParseError
 from normalizer.formula import Formula
 from normalizer.limits import Limits
+from normalizer.properties import Property
 from normalizer.shell.inputs import ARGUMENT, Entry
 from normalizer.syntax.parser import Parser
 
@@ -17,12 +18,15 @@ class Reader(NamedTuple):
     limits: Limits
 
     def formula(self, entry: Entry, warnings: list[str]) -> Formula:
+        return self.read(entry, warnings).formula
+
+    def read(self, entry: Entry, warnings: list[str]) -> Property:
         if entry.problem:
             raise LtlError(entry.problem)
         parser = Parser(entry.text, self.whole_words, self.limits)
         formula = parser.whole_text()
         warnings += located_doubts(entry, parser)
-        return formula
+        return Property(formula, line=entry.line)
 
     def spot_text(self, entry: Entry, formula: Formula) -> str:
         """Text that means `formula` without any flag."""

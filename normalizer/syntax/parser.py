@@ -27,6 +27,7 @@ from normalizer.formula import (
     negation,
 )
 from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.properties import Property
 from normalizer.syntax import tokens
 from normalizer.syntax.tokens import INFIX, PRECEDENCE, PREFIX
 from normalizer.syntax.words import doubts
@@ -38,7 +39,7 @@ class SpotFormula(Protocol):
     def kindstr(self) -> str: ...
 
 
-FormulaLike = str | Formula | SpotFormula
+FormulaLike = str | Formula | Property | SpotFormula
 
 _BRACKET, _PREFIX_LEVEL = 0, 6
 _AN_OPERAND = "a formula (an atom, a constant, '(' or a prefix operator)"
@@ -51,6 +52,8 @@ def parse(source: FormulaLike, *, whole_words: bool = False, limits: Limits = DE
     """
     if isinstance(source, Formula):
         return source
+    if isinstance(source, Property):
+        return source.formula
     if isinstance(source, str):
         parser = Parser(source, whole_words, limits)
         formula = parser.whole_text()
@@ -62,6 +65,11 @@ def parse(source: FormulaLike, *, whole_words: bool = False, limits: Limits = DE
     from normalizer.syntax.from_spot import from_spot
 
     return from_spot(source)
+
+
+def as_property(source: FormulaLike, limits: Limits = DEFAULT_LIMITS) -> Property:
+    """Like `parse`, and keeps what text or a property says beside the formula."""
+    return source if isinstance(source, Property) else Property(parse(source, limits=limits))
 
 
 class _Junction:

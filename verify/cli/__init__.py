@@ -9,3 +9,7 @@ def verify_rules() -> int:
 
 def ltl_certify() -> int:
     return run("ltl-certify", "verify.cli.certify.main")
+
+
+def ltl_automaton() -> int:
+    return run("ltl-automaton", "verify.cli.automaton")

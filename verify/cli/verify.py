@@ -20,7 +20,8 @@ from verify.decide.prover import prove
 from verify.decide.solvers import Deadline, Solvers
 from verify.decide.verifier import Verifier
 from verify.defaults import VERIFY_SECONDS
-from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.attempts import attempt
+from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import Tally, counted
 
 _DESCRIPTION = """\

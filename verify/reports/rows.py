@@ -1,17 +1,14 @@
 """One result, ready to print as JSON or for a person."""
 
-from collections.abc import Callable, Iterator
-from time import monotonic
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from normalizer.formula import Formula
-from normalizer.shell.inputs import Entry
-from normalizer.shell.reading import failed_input, failure
 from normalizer.shell.screen import Styled
 from normalizer.syntax.printer import abbreviate
 from verify.kernel.form import Violation
 from verify.reports.drawing import timeline, underlined
-from verify.result import EngineContradiction, Result
+from verify.result import Result
 
 STYLES = {"proved": "green", "refuted": "bold red", "error": "red", "bounded": "yellow", "unknown": "yellow"}
 _INDENT = " " * 9
@@ -32,27 +29,6 @@ class Row(NamedTuple):
     @property
     def verdict(self) -> str:
         return str(self.record["verdict"])
-
-
-def attempt(entry: Entry, check: Callable[[Entry, list[str]], Row], multiline: bool = True) -> Row:
-    """Run a check, which may add warnings to the list. Whatever it raises costs this entry alone."""
-    start = monotonic()
-    warnings: list[str] = []
-    try:
-        row = check(entry, warnings)
-    except Exception as error:
-        row = failed_row(entry, error, multiline)
-    row.record["seconds"] = round(monotonic() - start, 4)
-    return row._replace(notes=warnings + row.notes)
-
-
-def failed_row(entry: Entry, error: Exception, multiline: bool = True) -> Row:
-    verdict, message = failure(entry, error, multiline)
-    if isinstance(error, EngineContradiction):
-        message = f"{entry.source}: THE ENGINES CONTRADICT EACH OTHER, please report it: {error}"
-    return Row(
-        {"source": entry.source, "verdict": verdict, **failed_input(entry), "message": message}, [], [message]
-    )
 
 
 def row_of(source: str, result: Result, headline: str, labels: tuple[str, str] = ("input", "output")) -> Row:

@@ -6,7 +6,7 @@ from functools import partial
 
 from normalizer.errors import LtlError
 from normalizer.shell import arguments
-from normalizer.shell.inputs import Entry, Inputs, argument
+from normalizer.shell.inputs import Entry, argument
 from normalizer.shell.process import complain, exit_status
 from normalizer.shell.threads import in_order
 from verify.cli.certify.pairing import Pairing, paired
@@ -14,7 +14,8 @@ from verify.cli.solving import add_solver_options, solvers_of
 from verify.decide.equivalence import compare
 from verify.decide.solvers import Deadline
 from verify.decide.verifier import with_form
-from verify.reports.rows import Row, attempt, change, failed_row, row_of
+from verify.reports.attempts import attempt, failed_row
+from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import Tally
 
 
@@ -29,7 +30,7 @@ def pairs(parser: ArgumentParser, argv: list[str]) -> int:
     if options.originals == options.normalized == "-":
         parser.error("only one of the two files can be standard input")
     originals, results = (
-        list(Inputs([path], longest=options.max_input, whole_file=options.whole_file).with_blanks())
+        list(arguments.inputs_from(options, [path]).with_blanks())
         for path in (options.originals, options.normalized)
     )
     return _compare_all(paired(originals, results), options, options.form)

@@ -31,6 +31,21 @@ _COMMANDS = {
         "'a W b' '(a U b) | G a'",
         COMPARE_SECONDS,
     ),
+    "implies": _Command(
+        "comparing:implies",
+        "decide whether the first formula implies the second",
+        "'G(x < 3)' 'G(x < 5)'",
+        COMPARE_SECONDS,
+    ),
+    "sat": _Command(
+        "sat:run", "decide whether formulas are satisfiable", "--together specs.ltl", COMPARE_SECONDS
+    ),
+    "automaton": _Command(
+        "automaton:run",
+        "check that an automaton accepts the words of a formula",
+        "'G F a' automaton.hoa",
+        COMPARE_SECONDS,
+    ),
     "form": _Command(
         "form:run", "check the conditions of the normal form, and give the class", "-f 'G(a U b)'"
     ),

@@ -11,7 +11,8 @@ from normalizer.shell.inputs import Entry, Inputs
 from verify.checks import check_certificate
 from verify.cli.certify.running import run_without_solvers
 from verify.kernel.certificate import read_certificate
-from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.attempts import attempt
+from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import counted
 
 _LONGEST_CERTIFICATE = 1 << 30

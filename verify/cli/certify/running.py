@@ -6,7 +6,8 @@ from collections.abc import Callable
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.parallel import spread
 from normalizer.shell.process import exit_status
-from verify.reports.rows import Row, failed_row
+from verify.reports.attempts import failed_row
+from verify.reports.rows import Row
 from verify.reports.tally import Tally
 
 
