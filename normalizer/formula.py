@@ -54,6 +54,10 @@ class Formula(_Fields):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("formulas are immutable")
 
+    def to(self, syntax: str) -> str:
+        """The text in "spot", "smv", "spin", "owl", "lbt" or "latex", or an `LtlError` if it has none."""
+        return printers["dialect"](self, syntax)
+
     def __str__(self) -> str:
         return printers["spot"](self)
 
@@ -69,7 +73,7 @@ class Formula(_Fields):
         return _from_table, ([(f.op, f.name, [index[arg] for arg in f.args]) for f in index],)
 
 
-printers: dict[str, Callable[[Formula], str]] = {}
+printers: dict[str, Callable[..., str]] = {}
 """Filled in by the package. Printers import this module, so it cannot import them."""
 
 
