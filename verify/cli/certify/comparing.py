@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from normalizer.errors import LtlError
+from normalizer.options import FORMS
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, argument
 from normalizer.shell.process import complain, exit_status
@@ -18,13 +19,20 @@ from verify.reports.attempts import attempt, failed_row
 from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import Tally
 
+_ANY_FORM = "any"
+
 
 def pairs(parser: ArgumentParser, argv: list[str]) -> int:
     parser.add_argument("originals", metavar="ORIGINALS", help="formulas, one a line, or -")
     parser.add_argument(
         "normalized", metavar="NORMALIZED", help="their normal forms, in the same order, or -"
     )
-    arguments.add_form(parser)
+    parser.add_argument(
+        "--form",
+        choices=(*FORMS, _ANY_FORM),
+        default=FORMS[0],
+        help=f"the normal form, or {_ANY_FORM} to check equivalence alone (default: primal)",
+    )
     add_solver_options(parser)
     options = parser.parse_args(argv)
     if options.originals == options.normalized == "-":
@@ -56,12 +64,22 @@ def _compare_all(pairs: Pairing, options: Namespace, form: str | None) -> int:
         except LtlError as error:
             return failed_row(second, error)
         result = compare(solvers, lhs, rhs, options.bound, Deadline(options.timeout), reader.limits)
-        result = with_form(result, form) if form else result
+        equivalent = {"proved": True, "refuted": False}.get(result.verdict)
+        result = with_form(result, form) if form and form != _ANY_FORM else result
         headline = change(result, "==") + (f"  ({result.message})" if result else "")
-        return row_of(first.source, result, headline, ("first", "second"))
+        row = row_of(first.source, result, headline, ("first", "second"))
+        if form:
+            row.record["equivalent"] = equivalent
+        return row
+
+    def audit(pair: tuple[Entry, Entry]) -> Row:
+        row = attempt(pair[0], partial(check, pair[1]))
+        if form:
+            row.record.setdefault("equivalent", None)
+        return row
 
     tally = Tally("pair")
     with solvers_of(options) as solvers:
-        rows = in_order(lambda pair: attempt(pair[0], partial(check, pair[1])), pairs, options.jobs)
+        rows = in_order(audit, pairs, options.jobs)
         tally.print_all(rows, options.json, pairs.__len__)
     return exit_status(tally.verdicts)
