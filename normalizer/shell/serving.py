@@ -17,7 +17,7 @@ def serve() -> None:
         os.dup2(silence, stream)
     collect_rarely()
     warnings.simplefilter("ignore")  # Under `-W error`, importing Spot crashes.
-    _end_with_parent(lifeline)
+    end_with_parent(lifeline)
     _limit_memory(memory)
 
     def send(value: object) -> None:
@@ -47,7 +47,7 @@ def _reply(request: bytes) -> bytes:
     return reply
 
 
-def _end_with_parent(lifeline: int) -> None:
+def end_with_parent(lifeline: int) -> None:
     if sys.platform == "linux":
         import fcntl
 
