@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 from normalizer.errors import AtomWarning, LimitError, LtlError, ParseError
 from normalizer.formula import Formula, printers
 from normalizer.limits import Limits
-from normalizer.syntax.latex import to_latex
+from normalizer.properties import Property
+from normalizer.syntax.latex import for_notebook
+from normalizer.syntax.output import in_syntax
 from normalizer.syntax.parser import parse
 from normalizer.syntax.printer import abbreviate, to_text
 from normalizer.version import __version__ as __version__
@@ -14,6 +16,7 @@ from normalizer.version import __version__ as __version__
 if TYPE_CHECKING:
     from normalizer.api import derive, normalize
     from normalizer.derivation import Derivation, Step
+    from normalizer.formats.api import read
 
 __all__ = [
     "AtomWarning",
@@ -23,17 +26,30 @@ __all__ = [
     "Limits",
     "LtlError",
     "ParseError",
+    "Property",
     "Step",
     "derive",
     "normalize",
     "parse",
+    "read",
 ]
 
 # A formula prints itself, and the printers need the formula type. This is where that circle is cut.
-printers.update(spot=to_text, notebook=to_latex, abbreviated=lambda formula: abbreviate(formula, 2000))
+printers.update(
+    spot=to_text,
+    dialect=in_syntax,
+    notebook=for_notebook,
+    abbreviated=lambda formula: abbreviate(formula, 2000),
+)
 
 # Loaded on first use, so that the certificate checker can parse without importing the rewriter.
-_LAZY = {"derive": "api", "normalize": "api", "Derivation": "derivation", "Step": "derivation"}
+_LAZY = {
+    "derive": "api",
+    "normalize": "api",
+    "Derivation": "derivation",
+    "Step": "derivation",
+    "read": "formats.api",
+}
 
 if not TYPE_CHECKING:
 

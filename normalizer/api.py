@@ -9,7 +9,7 @@ from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.trace import Trace
 from normalizer.rewrite.engine.traits import traits
 from normalizer.rewrite.pipeline import Pipeline
-from normalizer.syntax.parser import FormulaLike, parse
+from normalizer.syntax.parser import FormulaLike, as_property, parse
 
 NO_DERIVATION = (
     "the closed-form strategy has no derivation, so there is no certificate or explanation: "
@@ -42,8 +42,8 @@ def derive(
     timeout: float | None = None,
 ) -> Derivation:
     """Like `normalize`, with every step that leads to the same result."""
-    text = formula if isinstance(formula, str) else None
-    return derive_parsed(parse(formula, limits=limits), text, form, strategy, limits, timeout)
+    found = as_property(formula, limits)
+    return derive_parsed(found.formula, found.spot_text, form, strategy, limits, timeout)
 
 
 def derive_parsed(

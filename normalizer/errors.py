@@ -36,8 +36,12 @@ class ParseError(LtlError):
         return f"{line}column {self.column}: {self.reason}\n{self.excerpt()}"
 
 
+class OversizedText(ParseError, LimitError):
+    """The text at `offset` nests or expands past a limit."""
+
+
 class AtomWarning(UserWarning):
-    """A word such as `Grant` was read as Spot reads it, `G(rant)`, which is probably not meant."""
+    """Text was probably meant otherwise than it is read, as `Grant` is read as `G(rant)`."""
 
 
 def line_and_column(text: str, offset: int) -> tuple[int, int]:

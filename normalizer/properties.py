@@ -32,3 +32,5 @@ class Property:
     """By variable. The type of an array is that of its elements."""
     outputs: tuple[str, ...] | None = field(default=None, repr=False)
     """The atoms that the system controls, where the file says so."""
+    spot_text: str | None = field(default=None, repr=False, compare=False)
+    """The text as it was written, if Spot's grammar alone reads it so."""

@@ -13,8 +13,9 @@ from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.parallel import spread
 from normalizer.shell.process import exit_status, uninterrupted
-from normalizer.shell.reading import Reader, failed_input, failure
+from normalizer.shell.reading import Reader, described, failed_input, failure
 from normalizer.shell.screen import Screen
+from normalizer.syntax.output import TARGETS, in_syntax
 
 _DESCRIPTION = """\
 Rewrite LTL formulas into the Δ₂ normal form: one line out for each formula in.
@@ -23,6 +24,7 @@ _EXAMPLES = """
   ltl-normalize -f 'G(a U b)'
   ltl-normalize --form dual --strategy paper --explain -f 'F(a W b)'
   ltl-normalize specs.ltl --certificate specs.jsonl > normal.ltl
+  ltl-normalize arbiter.tlsf --param n=8 --to smv
   randltl -n 100 a b c | ltl-normalize --json
 """
 
@@ -40,28 +42,33 @@ class _Job(NamedTuple):
     timeout: float | None
     certify: bool
     explain: bool
+    target: str
+    as_json: bool
 
     def run(self, entry: Entry) -> _Outcome:
         start = monotonic()
+        notes: list[str] = []
         try:
-            outcome = self._normalize(entry)
+            outcome = self._normalize(entry, notes)
         except Exception as error:
             outcome = _failed(entry, error)
+            outcome.notes[:0] = notes
+        outcome.record.update(described(entry, notes))
         outcome.record["seconds"] = round(monotonic() - start, 4)
         return outcome
 
-    def _normalize(self, entry: Entry) -> _Outcome:
-        notes: list[str] = []
+    def _normalize(self, entry: Entry, notes: list[str]) -> _Outcome:
         limits = self.reader.limits
-        formula = self.reader.formula(entry, notes)
-        text = self.reader.spot_text(entry, formula)
+        found = self.reader.read(entry, notes)
+        text = self.reader.spot_text(found) if self.certify or self.as_json else None
         record: dict[str, Any] = {"source": entry.source, "input": text}
         if self.certify or self.explain:
-            derivation = derive_parsed(formula, text, self.form, self.strategy, limits, self.timeout)
-            record |= {"output": str(derivation.output), "steps": {"total": len(derivation.steps)}}
+            derivation = derive_parsed(found.formula, text, self.form, self.strategy, limits, self.timeout)
+            record["output"] = in_syntax(derivation.output, self.target, limits)
+            record["steps"] = {"total": len(derivation.steps)}
         else:
-            output = normalize(formula, self.form, self.strategy, limits=limits, timeout=self.timeout)
-            record["output"] = str(output)
+            output = normalize(found.formula, self.form, self.strategy, limits=limits, timeout=self.timeout)
+            record["output"] = in_syntax(output, self.target, limits)
         if "\n" in record["output"]:
             raise LtlError("the name of a quoted atom has a line break in it")
         if self.explain:
@@ -82,6 +89,7 @@ def _options(argv: list[str]) -> Namespace:
     arguments.add_form(parser)
     arguments.add_strategy(parser)
     add = parser.add_argument
+    add("--to", choices=TARGETS, default=TARGETS[0], help="the syntax of the output (default: spot)")
     add("--certificate", metavar="FILE", help="write a proof of each result; with -, in place of the results")
     add("--explain", action="store_true", help="show each derivation on standard error")
     options = parser.parse_intermixed_args(argv)
@@ -103,6 +111,8 @@ def main(argv: list[str]) -> int:
         options.timeout,
         certify,
         options.explain,
+        options.to,
+        options.json,
     )
     verdicts: Counter[str] = Counter()
     start = monotonic()

@@ -1,5 +1,6 @@
 """The options that the commands share."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from normalizer.options import FORMS, STRATEGIES
 from normalizer.shell.inputs import Inputs
 from normalizer.shell.process import cores
 from normalizer.shell.reading import Reader
+from normalizer.syntax.parser import SYNTAXES
 from normalizer.version import __version__
 
 _LIMITS = {
@@ -36,6 +38,12 @@ def seconds(text: str) -> float:
     raise ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
 
 
+def _parameter(text: str) -> tuple[str, int]:
+    if found := re.fullmatch(r"\s*([^\s=]+)\s*=\s*(-?[0-9]{1,18})\s*", text):
+        return found[1], int(found[2])
+    raise ArgumentTypeError(f"expected a name and a whole number, as in n=8, not {text!r}")
+
+
 def command(program: str, description: str, examples: str, timeout: float | None) -> ArgumentParser:
     """A parser with the options that every command has."""
     parser = ArgumentParser(
@@ -57,6 +65,11 @@ def command(program: str, description: str, examples: str, timeout: float | None
         help=f"for each item (default: {limit})",
     )
     add("--jobs", type=whole_number, default=cores(), metavar="N", help="processes (default: all cores)")
+    add("--syntax", choices=SYNTAXES, help="of the input (default: by .tlsf, .smv or .pml, otherwise spot)")
+    add(
+        "--param", type=_parameter, action="append", default=[], metavar="NAME=VALUE", help="a TLSF parameter"
+    )
+    add("--strict", action="store_true", help="make each warning an error")
     add("--whole-file", action="store_true", help="read each file as one item, not one a line")
     add("--whole-words", action="store_true", help="read FULL and Grant as atoms, not as F(ULL) and G(rant)")
     group = parser.add_argument_group("limits")
@@ -70,7 +83,7 @@ def command(program: str, description: str, examples: str, timeout: float | None
 
 
 def add_formulas(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder of .ltl files, or -")
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder of such files, or -")
     parser.add_argument(
         "-f", "--formula", dest="formulas", action="append", default=[], metavar="FORMULA", help="one formula"
     )
@@ -91,7 +104,8 @@ def add_initial(parser: ArgumentParser) -> None:
 
 
 def reader_of(options: Namespace) -> Reader:
-    return Reader(options.whole_words, Limits(*(getattr(options, field) for field in Limits._fields)))
+    limits = Limits(*(getattr(options, field) for field in Limits._fields))
+    return Reader(options.whole_words, limits, options.syntax or "spot", tuple(options.param), options.strict)
 
 
 def inputs_of(options: Namespace) -> Inputs:
@@ -101,4 +115,6 @@ def inputs_of(options: Namespace) -> Inputs:
 
 
 def inputs_from(options: Namespace, paths: Sequence[str], formulas: Sequence[str] = ()) -> Inputs:
-    return Inputs(paths, formulas, longest=options.max_input, whole_file=options.whole_file)
+    return Inputs(
+        paths, formulas, longest=options.max_input, whole_file=options.whole_file, syntax=options.syntax
+    )

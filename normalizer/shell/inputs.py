@@ -3,29 +3,19 @@
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import NamedTuple, TextIO
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from typing import TextIO
 
-from normalizer.errors import LtlError, line_and_column
-from normalizer.formats.decoding import chunks, decoded, lines, tidied
+from normalizer.errors import LtlError
+from normalizer.formats.decoding import decoded
+from normalizer.formats.entries import Entry as Entry
+from normalizer.formats.files import MODEL_SUFFIXES, Layout, NoProperties, bare_entry, entries_in
+from normalizer.shell.process import complain
+from normalizer.syntax.words import names_in
 
 ARGUMENT = "<formula>"
-_SKIPPED = re.compile(r"[\s\u200b\ufeff]*(?:$|#|//|/\*(?:(?!\*/|/\*).)*\*/\s*$)")
-_TLSF = r"(?m)^\s*INFO\s*\{"
-
-
-class Entry(NamedTuple):
-    """The text of one formula, rule or certificate, and any `problem` in reading it or its file."""
-
-    file: str
-    line: int
-    text: str
-    problem: str = ""
-
-    @property
-    def source(self) -> str:
-        return f"{self.file}:{self.line}" if self.line else self.file
+_FORMULA_SUFFIXES = (".ltl", *MODEL_SUFFIXES)
 
 
 class Inputs:
@@ -38,14 +28,15 @@ class Inputs:
         *,
         longest: int,
         whole_file: bool = False,
-        suffixes: tuple[str, ...] = (".ltl",),
+        suffixes: tuple[str, ...] = _FORMULA_SUFFIXES,
         tidy: bool = True,
+        syntax: str | None = None,
     ) -> None:
         self._files = [file for path in paths for file in _expanded(path, suffixes)]
         self._formulas = formulas
-        self._longest = longest
-        self._whole_file = whole_file
-        self._tidy = tidy
+        self._named = set(paths)
+        self._layout = Layout(longest, syntax, whole_file, suffixes == _FORMULA_SUFFIXES, tidy)
+        self._noted: set[str] = set()
         self._suffixes = suffixes
         self._refuse_as_output(1, "standard output")
 
@@ -62,9 +53,15 @@ class Inputs:
                 hint = "; for a formula, use -f" if re.search(r"[()&|!]| [UWRM] |^[FGX]+ ", path) else ""
                 yield Entry(name, 0, "", f"cannot read this file: {error.strerror}{hint}")
             except LtlError as error:
-                yield Entry(name, 0, "", str(error))
+                if isinstance(error, NoProperties) and path not in self._named:
+                    self._note(name, str(error))
+                else:
+                    yield Entry(name, 0, "", str(error))
+        names = cache(lambda: names_in("\n".join(self._formulas)))
         for number, text in enumerate(self._formulas, 1):
-            yield argument(number, text)
+            yield bare_entry(
+                ARGUMENT, number, decoded(text) or " ", self._layout.syntax or "spot", names=names
+            )
 
     @property
     def typed_by_hand(self) -> bool:
@@ -82,7 +79,7 @@ class Inputs:
         self._refuse_as_output(path, path)
         if (written := _identity(path)) and written == _identity(1):
             raise LtlError(f"{path} is also standard output: choose another name")
-        if path.lower().endswith((".ltl", ".rules")) and os.path.exists(path):
+        if path.lower().endswith((*_FORMULA_SUFFIXES, ".rules")) and os.path.exists(path):
             raise LtlError(f"{path} looks like an input, so it is not overwritten: choose another name")
         return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="\n")
 
@@ -97,47 +94,23 @@ class Inputs:
 
     def _read(self, path: str, name: str) -> Iterator[Entry]:
         if os.path.isdir(path) and path != "-":
-            raise LtlError(f"this folder has no {' or '.join(self._suffixes)} files")
+            first, *others = self._suffixes
+            raise LtlError(
+                f"this folder has no {first} files" + "".join(f", nor {other}" for other in others)
+            )
         with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
-            text = chunks(file.fileno())
-            head = next(text, "")
-            _check_kind(path, head)
-            numbered = enumerate(lines(chain([head], text), self._longest), 1)
-            if self._whole_file:
-                if whole := self._joined(line for _, line in numbered):
-                    yield self._entry(name, 1, whole)
-                return
-            for number, line in numbered:
-                if not _SKIPPED.match(line):
-                    yield self._entry(name, number, line)
-                elif not line.strip():
-                    yield Entry(name, number, "")
+            yield from entries_in(file.fileno(), name, self._layout, partial(self._note, name))
 
-    def _entry(self, name: str, line: int, text: str) -> Entry:
-        return _checked(Entry(name, line, tidied(text) if self._tidy else text))
-
-    def _joined(self, rows: Iterable[str]) -> str:
-        kept, length = [], 0
-        for row in rows:
-            kept.append("" if row.lstrip().startswith(("#", "//")) and "*/" not in row else row)
-            length += len(kept[-1]) + 1
-            if length > self._longest + 1:
-                return "\n".join(kept)
-        return "\n".join(kept).rstrip()
+    def _note(self, name: str, text: str) -> None:
+        # Files are read twice when they are counted.
+        if name not in self._noted:
+            self._noted.add(name)
+            complain(f"{name}: note: {text}")
 
 
 def argument(number: int, text: str) -> Entry:
     """A formula from the command line. An empty one is an error, not a blank line."""
-    return _checked(Entry(ARGUMENT, number, tidied(decoded(text)) or " "))
-
-
-def _checked(entry: Entry) -> Entry:
-    """Bytes that could not be decoded all look alike, and would make different atoms one."""
-    if (offset := entry.text.find("\ufffd")) < 0:
-        return entry
-    line, column = line_and_column(entry.text, offset)
-    problem = f"column {column} has bytes that are not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8"
-    return entry._replace(line=entry.line + line - 1, problem=problem)
+    return bare_entry(ARGUMENT, number, decoded(text) or " ", "spot")
 
 
 def _expanded(path: str, suffixes: tuple[str, ...]) -> list[str]:
@@ -157,14 +130,3 @@ def _identity(file: str | int) -> tuple[int, int] | None:
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
-
-
-def _check_kind(path: str, head: str) -> None:
-    if path.lower().endswith(".tlsf") or ("INFO" in head and re.search(_TLSF, head)):
-        from shlex import quote
-
-        command = f"syfco --format ltlxba --mode fully {'FILE.tlsf' if path == '-' else quote(path)}"
-        raise LtlError(f"this is a TLSF specification, not LTL; convert it with: {command}")
-    # A stray zero byte spoils one line. Several mean that this is no text at all.
-    if head.count("\0") > 4:
-        raise LtlError("this is a binary file, not text")

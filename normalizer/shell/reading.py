@@ -1,5 +1,6 @@
 """Parse an entry, and put errors and warnings in terms of its file."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from normalizer.errors import LtlError, ParseError
@@ -7,7 +8,8 @@ from normalizer.formula import Formula
 from normalizer.limits import Limits
 from normalizer.properties import Property
 from normalizer.shell.inputs import ARGUMENT, Entry
-from normalizer.syntax.parser import Parser
+from normalizer.syntax.doubts import Warned
+from normalizer.syntax.parser import spot_text
 
 _CUT_HINT = "\n  If the file is one formula on several lines, use --whole-file."
 _SHOWN_INPUT = 4000
@@ -16,29 +18,39 @@ _SHOWN_INPUT = 4000
 class Reader(NamedTuple):
     whole_words: bool
     limits: Limits
+    syntax: str = "spot"
+    """That of a formula on the command line."""
+    params: tuple[tuple[str, int], ...] = ()
+    strict: bool = False
 
     def formula(self, entry: Entry, warnings: list[str]) -> Formula:
         return self.read(entry, warnings).formula
 
     def read(self, entry: Entry, warnings: list[str]) -> Property:
-        if entry.problem:
-            raise LtlError(entry.problem)
-        parser = Parser(entry.text, self.whole_words, self.limits)
-        formula = parser.whole_text()
-        warnings += located_doubts(entry, parser)
-        return Property(formula, line=entry.line)
+        if entry.file == ARGUMENT:
+            entry = entry._replace(syntax=self.syntax)
+        found = entry.read(self.whole_words, self.limits, self.params)
+        self.warn(entry, found.warnings, warnings)
+        return found
 
-    def spot_text(self, entry: Entry, formula: Formula) -> str:
-        """Text that means `formula` without any flag."""
-        if not self.whole_words:
-            return entry.text.strip()
-        if formula.size > self.limits.max_input:
-            raise self.limits.exceeded("max_input")
-        return str(formula)
+    def warn(self, entry: Entry, doubts: Iterable[str], warnings: list[str]) -> None:
+        if self.strict and (reasons := "; ".join(doubts)):
+            raise LtlError(f"{reasons} (--strict)")
+        file = entry.source if entry.file == ARGUMENT else entry.file
+        warnings += (
+            Warned(f"{entry.source}: warning: {doubt}", (file, getattr(doubt, "kind", doubt)))
+            for doubt in doubts
+        )
+
+    def spot_text(self, found: Property) -> str:
+        """Text that means the property's formula without any flag."""
+        return spot_text(found, self.limits)
 
 
-def located_doubts(entry: Entry, parser: Parser) -> list[str]:
-    return [f"{entry.source}: warning: {doubt}" for doubt in parser.doubts()]
+def described(entry: Entry, warnings: Iterable[str]) -> dict[str, object]:
+    """The keys `name` and `warnings`, where they apply."""
+    keys = {"name": entry.name, "warnings": [str(text) for text in warnings if isinstance(text, Warned)]}
+    return {key: value for key, value in keys.items() if value}
 
 
 def failure(entry: Entry, error: Exception, multiline: bool = True) -> tuple[str, str]:
@@ -63,8 +75,8 @@ def failed_input(entry: Entry) -> dict[str, object]:
     return {"input": clipped(entry.text.strip())} if entry.text else {}
 
 
-def clipped(text: str) -> str:
-    return text[:_SHOWN_INPUT] + "…" * (len(text) > _SHOWN_INPUT)
+def clipped(text: str, length: int = _SHOWN_INPUT) -> str:
+    return text[:length] + "…" * (len(text) > length)
 
 
 def _looks_cut(error: ParseError) -> bool:

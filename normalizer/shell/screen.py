@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Self, TextIO
 
 from normalizer.shell.process import complain
+from normalizer.syntax.doubts import Warned
 
 if TYPE_CHECKING:
     from threading import Timer
@@ -38,6 +39,7 @@ class Screen:
         self._activity = activity
         self._total = total
         self._done = 0
+        self._warned: set[object] = set()
         self._is_terminal = {stream: stream.isatty() for stream in (sys.stdout, sys.stderr)}
         self._timer: Timer | None = None
         self._progress: Progress | None = None
@@ -86,6 +88,11 @@ class Screen:
         self._line(sys.stdout, pieces)
 
     def err(self, *pieces: str | tuple[str, str]) -> None:
+        """Of each kind of warning, only the first is shown."""
+        if pieces and isinstance(pieces[0], Warned):
+            if pieces[0].kind in self._warned:
+                return
+            self._warned.add(pieces[0].kind)
         self._line(sys.stderr, pieces)
 
     def _line(self, stream: TextIO, pieces: Styled) -> None:

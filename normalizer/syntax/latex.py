@@ -1,4 +1,4 @@
-"""Print formulas as LaTeX mathematics, for notebooks."""
+"""Print formulas as LaTeX mathematics."""
 
 from itertools import islice
 
@@ -20,8 +20,6 @@ _ESCAPES = {char: "\\" + char for char in "_{}$%&# "} | {
     "\\": r"\backslash{}",
     "^": r"\hat{}",
     "~": r"\sim{}",
-    "<": r"\lt{}",
-    ">": r"\gt{}",
 }
 _MOST_PIECES = 20_000
 
@@ -44,6 +42,12 @@ def _layout(node: Formula) -> list[str | Formula]:
 
 
 def to_latex(formula: Formula) -> str:
+    return "".join(pieces(formula, _layout))
+
+
+def for_notebook(formula: Formula) -> str:
     """The formula, cut off with dots where it is too long to typeset."""
     stream = pieces(formula, _layout)
-    return "".join(islice(stream, _MOST_PIECES)) + (r" \ldots" if next(stream, None) else "")
+    text = "".join(islice(stream, _MOST_PIECES)) + (r" \ldots" if next(stream, None) else "")
+    # A notebook could take these for HTML. LaTeX itself lacks the two commands.
+    return text.replace("<", r"\lt{}").replace(">", r"\gt{}")

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from itertools import islice
 
 from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST_OPS, Formula, subformulas
-from normalizer.syntax.words import SHORT_NAME
+from normalizer.syntax.strict.tokens import SHORT_NAME
 
 Layout = Callable[[Formula], list[str | Formula]]
 """Gives the text of one node, with its operands left as formulas."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from normalizer.errors import ParseError
 from normalizer.formula import ATOM, CONTEXT, TRUE, Formula, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.syntax.parser import Parser
+from normalizer.syntax.strict.parser import Parser
 
 Equation = tuple[Formula, Formula]
 
@@ -38,12 +38,8 @@ class Rule(NamedTuple):
 NAME = re.compile(r"[\s\ufeff]*([^\s:=\[\]\"“”]+(?: [^\s:=\[\]\"“”]+)*)\s*:")
 
 
-def parse_rule(text: str, default_name: str = "") -> Rule:
-    return read_rule(rule_parser(text), default_name)
-
-
-def rule_parser(text: str, whole_words: bool = False, limits: Limits = DEFAULT_LIMITS) -> Parser:
-    return Parser(text, whole_words, limits, contexts=True)
+def parse_rule(text: str, default_name: str = "", limits: Limits = DEFAULT_LIMITS) -> Rule:
+    return read_rule(Parser(text, False, limits, contexts=True), default_name)
 
 
 def read_rule(parser: Parser, default_name: str = "") -> Rule:

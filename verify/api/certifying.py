@@ -8,7 +8,7 @@ from normalizer.derivation import Derivation
 from normalizer.errors import LimitError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
-from normalizer.syntax.parser import FormulaLike, parse
+from normalizer.syntax.parser import FormulaLike, as_property
 from verify.api.shared import shared_solvers
 from verify.checks import check_line
 from verify.decide.deriving import Task, check_derivation, derive_checked, expecting
@@ -35,8 +35,8 @@ def certify(
         result = _check_given(subject, limits)
         return expecting(result, form=form) if form else result
     try:
-        text = subject if isinstance(subject, str) else None
-        task = Task(parse(subject, limits=limits), text, form or "primal", strategy, limits)
+        found = as_property(subject, limits)
+        task = Task(found.formula, found.spot_text, form or "primal", strategy, limits)
         if strategy != "closed-form":
             return derive_checked(task, timeout).chain
         from verify.decide.verifier import Verifier

@@ -11,9 +11,9 @@ from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.process import complain, exit_status, uninterrupted
-from normalizer.shell.reading import located_doubts
 from normalizer.shell.threads import in_order
-from normalizer.syntax.rule import NAME, Rule, read_rule, rule_parser
+from normalizer.syntax.rule import NAME, Rule, read_rule
+from normalizer.syntax.watchful import WatchfulParser
 from verify.cli.solving import add_solver_options, solvers_of, spot_note
 from verify.decide.deriving import Task
 from verify.decide.prover import prove
@@ -50,6 +50,8 @@ def _options(argv: list[str]) -> Namespace:
     options = parser.parse_intermixed_args(argv)
     if options.rules and (options.paths or options.formulas):
         parser.error("give either formulas or --rules; for several rule files, repeat --rules")
+    if options.rules and options.syntax not in (None, "spot"):
+        parser.error("rules are written in Spot's syntax, so --syntax does not apply to --rules")
     if options.report == "-":
         parser.error("--report needs a file name")
     if mistaken := [path for path in options.paths if path.endswith(".rules")]:
@@ -108,8 +110,8 @@ def _input_is_waiting() -> bool:
 
 def _verify_formula(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
     reader = arguments.reader_of(options)
-    formula = reader.formula(entry, warnings)
-    text = reader.spot_text(entry, formula)
+    found = reader.read(entry, warnings)
+    formula, text = found.formula, reader.spot_text(found)
     verifier = Verifier(solvers, options.bound, options.timeout, options.concrete, options.report is not None)
     result, derivation = verifier.verify(Task(formula, text, options.form, options.strategy, reader.limits))
     how = counted(result.steps["total"], "step") if result.steps else "end to end" if result.output else ""
@@ -141,7 +143,8 @@ def _read_rule(options: Namespace, entry: Entry, warnings: list[str]) -> Rule:
         raise LtlError(entry.problem)
     if entry.file == _BUILT_IN:
         return rule_named(entry.text)
-    parser = rule_parser(entry.text, *arguments.reader_of(options))
+    reader = arguments.reader_of(options)
+    parser = WatchfulParser(entry.text, reader.whole_words, reader.limits, contexts=True)
     rule = read_rule(parser)
-    warnings += located_doubts(entry, parser)
+    reader.warn(entry, [doubt.placed(entry.text) for doubt in parser.doubts(*rule.formulas())], warnings)
     return rule

@@ -13,7 +13,7 @@ from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.limits import Limits
 from normalizer.options import FORMS
-from normalizer.syntax.parser import Parser
+from normalizer.syntax.strict.parser import Parser
 from verify.checks import check_line
 from verify.result import Result
 

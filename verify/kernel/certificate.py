@@ -17,7 +17,7 @@ from normalizer.formula import (
     make,
 )
 from normalizer.limits import Limits
-from normalizer.syntax.parser import Parser
+from normalizer.syntax.strict.parser import Parser
 from verify.kernel.form import FORMS
 
 _LEAVES = {leaf.op: leaf for leaf in (TRUE, FALSE, HOLE)}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from time import monotonic
 
 from normalizer.shell.inputs import Entry
-from normalizer.shell.reading import failed_input, failure
+from normalizer.shell.reading import clipped, described, failed_input, failure
 from verify.reports.rows import Row
 from verify.result import EngineContradiction
 
@@ -18,6 +18,10 @@ def attempt(entry: Entry, check: Callable[[Entry, list[str]], Row], multiline: b
     except Exception as error:
         row = failed_row(entry, error, multiline)
     row.record["seconds"] = round(monotonic() - start, 4)
+    row.record.update(described(entry, warnings))
+    if entry.name and row.lines:
+        label = (f"{entry.source} {clipped(entry.name, 40)}", "dim")
+        row.lines[0] = [label if piece == (entry.source, "dim") else piece for piece in row.lines[0]]
     return row._replace(notes=warnings + row.notes)
 
 

@@ -81,7 +81,7 @@ def test_folders_and_files_that_hold_no_formulas(folder):
     (folder / "image").write_bytes(b"\x89PNG" + bytes(500))
     done = run("ltl-normalize", "missing", "empty", "arbiter.txt", "image", "specs")
     assert (done.returncode, done.stdout) == (2, "a\n")
-    reasons = ["No such file", "no .ltl files", "syfco --format ltlxba --mode fully arbiter.txt", "binary"]
+    reasons = ["No such file", "no .ltl files", "--syntax tlsf", "binary"]
     assert [reason in line for reason, line in zip(reasons, done.stderr.splitlines(), strict=True)] == [
         True
     ] * 4

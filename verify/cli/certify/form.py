@@ -21,11 +21,11 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
 
 
 def _check_form(reader: Reader, form: str, entry: Entry, warnings: list[str]) -> Row:
-    formula = reader.formula(entry, warnings)
-    result = check_form(formula, form)
+    found = reader.read(entry, warnings)
+    result = check_form(found.formula, form)
     facts = [f"in {form} form"] * bool(result) + [f"class {result.formula_class}"] * bool(
         result.formula_class
     )
     row = row_of(entry.source, result, change(result, "") + (f"  ({', '.join(facts)})" if facts else ""))
-    row.record["input"] = reader.spot_text(entry, formula)
+    row.record["input"] = reader.spot_text(found)
     return row

@@ -4,36 +4,33 @@ Spot's lexer has the same two states, which is why `Ub` is an atom but `a Ub` is
 """
 
 import re
+from collections.abc import Iterable
 
 from normalizer.formula import AND, IFF, IMPLIES, NOT, OR, XOR
-from normalizer.syntax.words import SHORT_NAME
+from normalizer.syntax.strict.precedence import Dialect
 
-
-def _table(spellings: dict[str, str]) -> dict[str, str]:
-    return {spelling: op for op, listed in spellings.items() for spelling in listed.split()}
-
-
-PREFIX = _table({NOT: "! ~ ¬", "X": "X () ○ ◯ Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
-INFIX = _table(
-    {
-        AND: "& && /\\ * ∧ ∩",
-        OR: "| || \\/ + ∨ ∪",
-        IMPLIES: "-> --> => → ⟶ ⇒ ⟹",
-        IFF: "<-> <--> <=> ↔ ⇔ ⟷ ⟺",
-        XOR: "xor ^ ⊕",
-        "R": "R V",
-        **{op: op for op in "UWMST"},
-    }
+SPOT = Dialect(
+    ("right", {IMPLIES: "-> --> => → ⟶ ⇒ ⟹", IFF: "<-> <--> <=> ↔ ⇔ ⟷ ⟺"}),
+    ("left", {OR: "| || \\/ + ∨ ∪"}),
+    ("left", {XOR: "xor ^ ⊕"}),
+    ("left", {AND: "& && /\\ * ∧ ∩"}),
+    ("right", {"U": "U", "W": "W", "R": "R V", "M": "M", "S": "S", "T": "T"}),
+    (
+        "prefix",
+        {NOT: "! ~ ¬", "X": "X () ○ ◯ Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"} | {op: op for op in "YZOH"},
+    ),
 )
-PRECEDENCE = {IMPLIES: 1, IFF: 1, OR: 2, XOR: 3, AND: 4} | dict.fromkeys("UWRMST", 5)
 
-_SPACE = r"[\s\u200b\ufeff]*"
+SHORT_NAME = r"[a-np-z](?:_?[0-9]+)*"
+"""Names that are plainly glued to an operator, as in `GFa` or `Xg_0`. `Go` is a word."""
+
+SPACE = r"[\s\u200b\ufeff]*"
 _LETTER = "[A-Za-z0-9_.]"
 _END = f"(?!{_LETTER})"
 WORD = re.compile(f"{_LETTER}+")
 
 
-def _one_of(spellings: dict[str, str]) -> str:
+def _one_of(spellings: Iterable[str]) -> str:
     symbols = [spelling for spelling in spellings if not spelling.isascii() or not spelling.isalpha()]
     return "|".join(map(re.escape, sorted(symbols, key=len, reverse=True)))
 
@@ -47,7 +44,7 @@ def operand_pattern(whole_words: bool) -> re.Pattern[str]:
         name = f"(?:[A-EH-Za-z_.]|[FGX][0-9]){_LETTER}*"
         glued_false = f"F(?ai:alse)(?=(?:[UWRMV]|xor){_END})|"
     return re.compile(
-        rf"{_SPACE}(?:(?P<open>\((?!\)))|(?P<prefix>{temporal}|{_one_of(PREFIX)})"
+        rf"{SPACE}(?:(?P<open>\((?!\)))|(?P<prefix>{temporal}|{_one_of(SPOT.prefix)})"
         rf"|(?P<true>(?ai:true){_END}|[1⊤])|(?P<false>(?ai:false){_END}|{glued_false}[0⊥])"
         rf"|(?P<other>(?:[UWRMV]|xor){_END})|(?P<name>{name})"
         r'|(?P<quoted>"(?:[^"\\]|\\.)*"|[“”„](?:[^"“”\\]|\\.)*["“”])|(?P<comment>/\*)|(?P<end>))',
@@ -58,15 +55,15 @@ def operand_pattern(whole_words: bool) -> re.Pattern[str]:
 def operator_pattern(whole_words: bool) -> re.Pattern[str]:
     until = f"[UWRMV]{_END}" if whole_words else "[UWRMV]"
     return re.compile(
-        rf"{_SPACE}(?:(?P<close>\))|(?P<other>\|[-=]>)|(?P<infix>{_one_of(INFIX)}|{until}|(?:xor|[ST]){_END})"
+        rf"{SPACE}(?:(?P<close>\))|(?P<other>\|[-=]>)|(?P<infix>{_one_of(SPOT.infix)}|{until}|(?:xor|[ST]){_END})"
         r"|(?P<suffix>=[01]|[\u0304\u0305])|(?P<comment>/\*)|(?P<end>))"
     )
 
 
 # These are compiled by `re` when first used.
-RANGE_START = rf"{_SPACE}\[(?!\])"
+RANGE_START = rf"{SPACE}\[(?!\])"
 RANGE = (
-    rf"{_SPACE}\[\s*(?P<low>[0-9]+)?\s*"
+    rf"{SPACE}\[\s*(?P<low>[0-9]+)?\s*"
     r"(?:(?P<to>:|\.\.|,|to)\s*(?:(?P<high>[0-9]+)|\$|inf)?\s*)?(?P<strong>!)?\]"
 )
 PSL = r"\{|\}|\[\][-=]>|<>[-=]>|\|[-=]>|\[[*+=:]|\[->|##|[◇□][→⇒]|[↦⤇]"

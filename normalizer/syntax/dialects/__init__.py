@@ -1,0 +1,1 @@
+"""The formulas of NuSMV, Spin, Owl and LBT."""

@@ -1,0 +1,48 @@
+"""What a text is read as, with warnings where it was probably meant otherwise."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple, Self
+
+from normalizer.errors import line_and_column
+from normalizer.formula import Formula
+from normalizer.properties import Domain
+
+NO_TYPES: Mapping[str, Domain] = {}
+
+
+class Warned(str):
+    """The text of a warning. A command says each `kind` once."""
+
+    kind: Hashable
+
+    def __new__(cls, text: str, kind: Hashable = None) -> Self:
+        warned = super().__new__(cls, text)
+        warned.kind = kind
+        return warned
+
+
+class Doubt(NamedTuple):
+    kind: str
+    offset: int
+    message: str
+
+    def placed(self, text: str, first_line: int = 1) -> Warned:
+        line, column = line_and_column(text, self.offset)
+        place = f"line {first_line + line - 1}, column {column}" if "\n" in text else f"column {column}"
+        return Warned(f"{place}: {self.message}", self.kind)
+
+
+LTLF = "belongs to LTLf, the logic of finite traces, and ltlcert reads LTL on infinite traces only"
+CTL = "belongs to CTL, which is not supported: use LTL"
+STRONG_NEXT = "X[!] is read as X: a strong next matters on finite traces only, and this is LTL, not LTLf"
+
+
+class Reading(NamedTuple):
+    """What a dialect's parser makes of a text."""
+
+    formula: Formula
+    doubts: Sequence[Doubt] = ()
+    name: str | None = None
+    comparisons: frozenset[str] = frozenset()
+    types: Mapping[str, Domain] = NO_TYPES
+    outputs: tuple[str, ...] | None = None

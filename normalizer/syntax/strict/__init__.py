@@ -1,0 +1,1 @@
+"""The parser for certificates and rules: Spot's syntax and the past operators, with no extension."""

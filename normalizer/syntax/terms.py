@@ -1,0 +1,159 @@
+"""Atoms whose names are expressions, such as `x == 1` or `len(q) > 0`, and their one spelling."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from normalizer.errors import LtlError
+from normalizer.syntax.strict.precedence import Dialect
+from normalizer.syntax.tables import CHOICE, MINUS, RELATIONS, TERMS
+from normalizer.syntax.trees import CALL, FIELD, INDEX, NAME, NUMBER, SET, Node, TreeParser
+
+POLL = "poll"
+"""Promela's `channel?[message]`."""
+WORD_CONSTANT = "0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+"
+DECIMAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
+_ARITHMETIC = frozenset({"+", "-", "*", "/", "%", MINUS})
+_LEVELS = {operator.op: operator.level for operator in (*TERMS.infix.values(), *TERMS.prefix.values())}
+_DEEPEST = 200
+
+
+class Term(NamedTuple):
+    """A comparison, or a part of one.
+
+    Below the relation, `op` is one of `+ - * / %` or "neg", or it is a leaf: a "number", a "name" such as
+    `x`, `a.b` or `q[1]`, or "opaque" for any other expression.
+    """
+
+    op: str
+    args: tuple[Term, ...]
+    text: str
+
+
+class TermParser(TreeParser):
+    """Reads what `spelled` writes, and other spellings of it."""
+
+    dialect = TERMS
+    name_pattern = r"[A-Za-z_][A-Za-z0-9_$#]*|`[^`]+`"
+    number_pattern = f"{WORD_CONSTANT}|{DECIMAL}"
+    symbols = "?[ ??["
+
+    def _named(self, node: Node, position: int) -> tuple[Node, int]:
+        node.text = node.text.strip("`")
+        node, position = super()._named(node, position)
+        token, _, end = self.token(position)
+        if token in ("?[", "??["):
+            message, position = self.items(end, "]")
+            node = Node(POLL, (node, *message), node.offset, token)
+        return node, position
+
+    def _field(self, token: str, start: int, end: int) -> tuple[str, int] | None:
+        glued = self.text[start - 1 : start].strip() and self.text[end : end + 1].strip()
+        if (token in (".", "@") or (token == ":" and glued)) and self.is_name(end):
+            name, _, end = self.token(end)
+            return token + name.strip("`"), end
+        return None
+
+    def _other_leaf(self, token: str, start: int, end: int) -> tuple[Node, int]:
+        if token != "{":
+            return super()._other_leaf(token, start, end)
+        members, end = self.items(end, "}")
+        return Node(SET, members, start), end
+
+
+def expression_in(name: str) -> Node | None:
+    try:
+        return TermParser(name).whole_text()
+    except LtlError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def comparison(name: str) -> Term | None:
+    """The comparison that an atom's name spells, in any spelling."""
+    node = expression_in(name) if re.search("[=<>≤≥≠]", name) else None
+    if not node or node.op not in RELATIONS:
+        return None
+    return Term(node.op, tuple(_term(side, _DEEPEST) for side in node.args), spelled(node))
+
+
+def _term(node: Node, depth: int) -> Term:
+    text = spelled(node)
+    if node.op in _ARITHMETIC and depth:
+        return Term(node.op, tuple(_term(arg, depth - 1) for arg in node.args), text)
+    if text.lower() in ("true", "false"):
+        return Term(NUMBER, (), "1" if text.lower() == "true" else "0")
+    if node.op == NUMBER and re.fullmatch(r"[0-9]{1,300}(?:\.[0-9]{1,300})?", text):
+        return Term(NUMBER, (), text)
+    return Term(NAME if is_variable(node) and not re.search("[@:]", text) else "opaque", (), text)
+
+
+def is_variable(node: Node, any_index: bool = False) -> bool:
+    """Whether this names one variable, as `a.b` and `q[1]` do. With `any_index`, `q[i]` counts too."""
+    while node.op == FIELD or (
+        node.op == INDEX and len(node.args) == 2 and (any_index or node.args[1].op == NUMBER)
+    ):
+        node = node.args[0]
+    return node.op == NAME
+
+
+def nodes_of(root: Node) -> Iterator[Node]:
+    stack = [root]
+    while stack:
+        yield (node := stack.pop())
+        stack += reversed(node.args)
+
+
+def spelled(root: Node, dialect: Dialect = TERMS) -> str:
+    """The expression with one blank around each operator, and brackets only where they are due.
+
+    NuSMV allows `-` in a name. In an expression, such a name stands in backquotes, so that it is never
+    taken for a subtraction.
+    """
+    if not root.args and root.op in (NAME, NUMBER):
+        return root.text
+    quote = "`" if dialect is TERMS and not is_variable(root) else ""
+    parts: list[str] = []
+    stack: list[str | Node] = [root]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            parts.append(item)
+        else:
+            stack += reversed(_layout(item, dialect, quote))
+    return "".join(parts)
+
+
+def _layout(node: Node, dialect: Dialect, quote: str) -> list[str | Node]:
+    op, args, text = node.op, node.args, node.text
+    if op == NUMBER:
+        return [text]
+    if op == NAME:
+        return [f"{quote}{text}{quote}" if "-" in text else text]
+    if op == FIELD:
+        return [args[0], f"{text[0]}{quote}{text[1:]}{quote}" if "-" in text else text]
+    if op in (CALL, SET):
+        return [f"{text}(", *_listed(args, ", "), ")"] if op == CALL else ["{", *_listed(args, ", "), "}"]
+    if op in (INDEX, POLL):
+        return [args[0], text or "[", *_listed(args[1:], ", " if text else ":"), "]"]
+    symbol = dialect.printed.get(op) or TERMS.printed[op]
+    first, *rest = (_operand(node, arg, index > 0) for index, arg in enumerate(args))
+    if op == CHOICE:
+        return [*first, " ? ", *rest[0], " : ", *rest[1]]
+    return [*first, f" {symbol} ", *rest[0]] if rest else [symbol, *first]
+
+
+def _listed(nodes: tuple[Node, ...], separator: str) -> list[str | Node]:
+    return [part for node in nodes for part in (separator, node)][1:]
+
+
+def _operand(parent: Node, node: Node, is_right: bool) -> list[str | Node]:
+    """Dialects agree on arithmetic and on little else, so every other operator gets brackets."""
+    if node.op not in _LEVELS:
+        return [node]
+    plain = node.op in _ARITHMETIC and (parent.op in _ARITHMETIC or parent.op in RELATIONS)
+    binds_first = _LEVELS[node.op] >= _LEVELS[parent.op] + (is_right or parent.op == MINUS)
+    return [node] if plain and binds_first else ["(", node, ")"]
