@@ -9,10 +9,11 @@ from normalizer.syntax.doubts import STRONG_NEXT, Doubt
 from normalizer.syntax.printer import abbreviate
 from normalizer.syntax.strict.parser import Parser, Value, finished
 from normalizer.syntax.strict.precedence import Pending
-from normalizer.syntax.strict.tokens import WORD
+from normalizer.syntax.strict.tokens import SHORT_NAME, WORD
 from normalizer.syntax.words import doubtful, names_in
 
 _MOST_WORDS = 12
+_FINITE = re.compile(f"last|WX[FGX]*{SHORT_NAME}")
 _BOTH = "NuSMV and Spin group it to the left: add brackets, or use --syntax smv or --syntax spin"
 _SPIN = "Spin groups it to the left: add brackets, or use --syntax spin"
 _NUSMV = "NuSMV groups it to the left: add brackets, or use --syntax smv"
@@ -37,7 +38,8 @@ class WatchfulParser(Parser):
 
     def doubts(self, *formulas: Formula, elsewhere: Container[str] = ()) -> list[Doubt]:
         """The warnings about the `formulas` that were read. The names `elsewhere` stand alone in the file."""
-        if not (self._glued or self._first or self._chains or "last" in self.text):
+        may_be_finite = "last" in self.text or "WX" in self.text
+        if not (self._glued or self._first or self._chains or may_be_finite):
             return []
         found = [*self._first.values(), *self._groupings(formulas)]
         words = list(doubtful(self._glued, self.text, elsewhere))
@@ -47,16 +49,18 @@ class WatchfulParser(Parser):
             advice = f'for an atom, write "{word}" or use --whole-words'
             found.append(Doubt("word", offset, f"{word} is read as {reading}{also}, as in Spot; {advice}"))
             also = ""
-        if "last" in self.text and "last" in names_in(self.text) and (last := self._bare_last(formulas)):
-            message = (
-                'last is read as an atom, not as the end of a finite trace (LTLf); to say so, write "last"'
-            )
-            found.append(Doubt("last", last.start(), message))
+        found += self._finite_words(formulas) if may_be_finite else ()
         return sorted(found, key=lambda doubt: doubt.offset)
 
-    def _bare_last(self, formulas: tuple[Formula, ...]) -> re.Match[str] | None:
-        is_atom = any(node.name == "last" for node in subformulas(*formulas))
-        return re.search(r'(?<![\w."])last(?![\w."])', self.text) if is_atom else None
+    def _finite_words(self, formulas: tuple[Formula, ...]) -> Iterator[Doubt]:
+        """The first of `last`, `WXa` and the like that was read as an atom."""
+        written = {name for name in names_in(self.text) if _FINITE.fullmatch(name)}
+        for node in subformulas(*formulas) if written else ():
+            if node.name in written and (found := re.search(rf'(?<![\w."]){node.name}(?![\w."])', self.text)):
+                meant = "the end" if node.name == "last" else "the weak next"
+                message = f"{node.name} is read as an atom, not as {meant} of a finite trace (LTLf)"
+                yield Doubt("finite", found.start(), f'{message}; to say so, write "{node.name}"')
+                return
 
     def _warn(self, kind: str, offset: int, message: str) -> None:
         self._first.setdefault(kind, Doubt(kind, offset, message))
