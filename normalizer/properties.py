@@ -1,7 +1,6 @@
 """A formula with what its file says about it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from normalizer.formula import Formula
@@ -18,19 +17,27 @@ class Domain(NamedTuple):
     """Those of an enumeration."""
 
 
-@dataclass(frozen=True)
-class Property:
+NO_TYPES: Mapping[str, Domain] = {}
+
+
+class Property(NamedTuple):
     """One property of a file."""
 
     formula: Formula
     name: str | None = None
     line: int = 1
     warnings: tuple[str, ...] = ()
-    comparisons: frozenset[str] = field(default=frozenset(), repr=False)
+    comparisons: frozenset[str] = frozenset()
     """The names of the atoms that were written as comparisons, without quotes."""
-    types: Mapping[str, Domain] = field(default_factory=dict, repr=False, compare=False)
+    types: Mapping[str, Domain] = NO_TYPES
     """By variable. The type of an array is that of its elements."""
-    outputs: tuple[str, ...] | None = field(default=None, repr=False)
+    outputs: tuple[str, ...] | None = None
     """The atoms that the system controls, where the file says so."""
-    spot_text: str | None = field(default=None, repr=False, compare=False)
+    spot_text: str | None = None
     """The text as it was written, if Spot's grammar alone reads it so."""
+
+    def __hash__(self) -> int:
+        return hash((self.formula, self.name, self.line))
+
+    def __repr__(self) -> str:
+        return f"Property(formula={self.formula!r}, name={self.name!r}, line={self.line})"

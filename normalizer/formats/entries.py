@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from normalizer.errors import LtlError
 from normalizer.limits import Limits
-from normalizer.properties import Domain, Property
-from normalizer.syntax.doubts import NO_TYPES, Doubt
+from normalizer.properties import NO_TYPES, Domain, Property
+from normalizer.syntax.doubts import Doubt
 from normalizer.syntax.parser import Setting, read_text
 
 

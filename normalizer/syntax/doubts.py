@@ -5,9 +5,7 @@ from typing import NamedTuple, Self
 
 from normalizer.errors import line_and_column
 from normalizer.formula import Formula
-from normalizer.properties import Domain
-
-NO_TYPES: Mapping[str, Domain] = {}
+from normalizer.properties import NO_TYPES, Domain
 
 
 class Warned(str):

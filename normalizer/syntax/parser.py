@@ -11,8 +11,8 @@ from normalizer.errors import AtomWarning, LimitError, LtlError, OversizedText, 
 from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
-from normalizer.properties import Domain, Property
-from normalizer.syntax.doubts import CTL, LTLF, NO_TYPES, Doubt, Reading
+from normalizer.properties import NO_TYPES, Domain, Property
+from normalizer.syntax.doubts import CTL, LTLF, Doubt, Reading
 from normalizer.syntax.watchful import WatchfulParser
 
 SYNTAXES = ("spot", "tlsf", "smv", "spin", "owl", "lbt")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from functools import lru_cache
 
 from normalizer.syntax.strict.tokens import SHORT_NAME
 
@@ -25,6 +26,7 @@ def split(word: str) -> tuple[str, str]:
     return word[: len(word) - len(rest)], rest
 
 
+@lru_cache(maxsize=4096)
 def looks_like_one_name(word: str) -> bool:
     operators, rest = split(word)
     if operators in ("U", "W", "R", "M", "V"):
