@@ -9,6 +9,7 @@ from verify.lasso import Lasso
 from verify.result import EngineContradiction, Result
 
 if TYPE_CHECKING:
+    from verify.api.automata import automaton
     from verify.api.certifying import certify
     from verify.api.deciding import equivalent, prove_rule
     from verify.engines.spot_formula import to_spot
@@ -18,6 +19,7 @@ __all__ = [
     "Lasso",
     "Result",
     "Violation",
+    "automaton",
     "certify",
     "check_form",
     "equivalent",

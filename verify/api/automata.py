@@ -1,0 +1,51 @@
+"""`automaton`."""
+
+import atexit
+import os
+import warnings
+from functools import cache
+from typing import Any
+
+from normalizer.errors import LtlError
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.options import check_choice
+from normalizer.shell.process import cores
+from normalizer.shell.workers import Workers
+from normalizer.syntax.parser import FormulaLike, as_property
+from verify.automata.asking import Automata
+from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, task_for
+from verify.defaults import BOUND, MEMORY_MIB, check_search
+
+
+def automaton(
+    formula: FormulaLike,
+    acceptance: str = ACCEPTANCES[0],
+    *,
+    max_states: int = MAX_STATES,
+    limits: Limits = DEFAULT_LIMITS,
+    timeout: float | None = SECONDS,
+) -> Any:
+    """A small deterministic, complete `spot.twa_graph` that accepts the words that satisfy the formula.
+
+    `acceptance` is "generic", "rabin", "streett" or "parity". Raises `LimitError` past `max_states`, and
+    `TimeoutError` or `MemoryError` if no route has finished by then.
+    """
+    check_choice("acceptance", acceptance, ACCEPTANCES)
+    check_search(BOUND, timeout)
+    if not isinstance(max_states, int) or max_states < 1:
+        raise LtlError(f"max_states must be a whole number above 0, not {max_states!r}")
+    task = task_for(as_property(formula, limits), acceptance, max_states, limits)
+    built = _automata_of(os.getpid()).build(task, min(timeout or 1e6, 1e6))
+    with warnings.catch_warnings(action="ignore"):  # Under `-W error`, importing Spot crashes.
+        import spot
+    return spot.automaton(built.hoa + "\n")
+
+
+@cache
+def _automata_of(process: int) -> Automata:
+    """One set of workers for each process, since a fork cannot use its parent's."""
+    workers = Workers(cores(), MEMORY_MIB << 20)
+    atexit.register(lambda: workers.close() if os.getpid() == process else None)
+    automata = Automata(workers)
+    automata.require_spot()
+    return automata

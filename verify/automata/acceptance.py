@@ -1,0 +1,62 @@
+"""From Emerson-Lei acceptance to the kind that was asked for."""
+
+from functools import cache
+from typing import Any
+
+import spot
+
+from verify.automata.operations import MOST_SETS, Automaton, as_parity, complement, copied, cost, simplified
+from verify.automata.task import TooManySets
+
+
+def with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:
+    if acceptance == "generic":
+        return automaton
+    parity = _least_parity(automaton)
+    if acceptance == "parity":
+        # Each edge gets one colour, as the solvers of parity games expect.
+        max_even = spot.change_parity(
+            spot.reduce_parity(parity), spot.parity_kind_max, spot.parity_style_even
+        )
+        return spot.colorize_parity(max_even, True)
+    found = [paired for source in (automaton, parity) if (paired := _paired(source, acceptance)) is not None]
+    if not found:
+        raise TooManySets
+    return min(found, key=cost)
+
+
+def _least_parity(automaton: Automaton) -> Automaton:
+    if automaton.acc().is_parity()[0]:
+        return automaton
+    ways = simplified(as_parity(automaton), "parity"), simplified(automaton, "parity")
+    return min((way for way in ways if way.acc().is_parity()[0]), key=cost)
+
+
+def _paired(automaton: Automaton, acceptance: str) -> Automaton | None:
+    """The same states with Rabin or Streett pairs, if the condition is one of pairs in disguise."""
+    streett = acceptance == "streett"
+    if automaton.num_sets() > MOST_SETS // 2 and not automaton.acc().is_parity()[0]:
+        return None  # The disjunctive normal form may be huge.
+    rabin = complement(automaton) if streett else copied(automaton)
+    rabin.set_acceptance(rabin.num_sets(), rabin.get_acceptance().to_dnf())
+    if rabin.acc().is_f() or rabin.acc().is_t():
+        # No edge has this mark. With no `inf` at all, a pair takes every edge.
+        pairs = [(set[int](), {MOST_SETS} if rabin.acc().is_f() else set())]
+    else:
+        is_like, found = rabin.acc().is_rabin_like()
+        if not is_like or 2 * len(found) > MOST_SETS:
+            return None
+        pairs = [(set(pair.fin.sets()), set(pair.inf.sets())) for pair in found]
+
+    @cache
+    def renumbered(*marks: int) -> Any:
+        # The complement of the Rabin pair `Fin(0) & Inf(1)` is the Streett pair `Fin(1) | Inf(0)`.
+        fins = [2 * at + streett for at, (fin, _) in enumerate(pairs) if fin.intersection(marks)]
+        infs = [2 * at + 1 - streett for at, (_, inf) in enumerate(pairs) if not inf or inf & set(marks)]
+        return spot.mark_t(fins + infs)
+
+    for edge in rabin.edges():
+        edge.acc = renumbered(*edge.acc.sets())
+    rabin.set_acceptance(2 * len(pairs), getattr(spot.acc_code, acceptance)(len(pairs)))
+    rabin.prop_terminal(spot.trival_maybe())
+    return rabin

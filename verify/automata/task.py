@@ -1,0 +1,71 @@
+"""What is asked of a worker, and what it answers."""
+
+from typing import NamedTuple
+
+from normalizer.formula import Formula
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.properties import Property
+from verify.lasso import Lasso
+
+ACCEPTANCES = ("generic", "rabin", "streett", "parity")
+MAX_STATES = 1_000_000
+SECONDS = 60.0
+DIRECT = "direct"
+"""The route that does not normalize. Each other one is named for its normal form."""
+
+
+class Task(NamedTuple):
+    formula: Formula
+    acceptance: str = ACCEPTANCES[0]
+    max_states: int = MAX_STATES
+    limits: Limits = DEFAULT_LIMITS
+    name: str | None = None
+    outputs: tuple[str, ...] | None = None
+    text: str | None = None
+    """The formula as it was written, if Spot reads it so."""
+
+
+def task_for(found: Property, acceptance: str, max_states: int, limits: Limits) -> Task:
+    return Task(found.formula, acceptance, max_states, limits, found.name, found.outputs, found.spot_text)
+
+
+class Built(NamedTuple):
+    hoa: str
+    states: int
+    edges: int
+    sets: int
+    route: str
+    minimal: bool = False
+    """No deterministic automaton has fewer states."""
+    cut_short: bool = False
+    """The time-out ended the search, so that more time may give a smaller automaton."""
+
+    @property
+    def cost(self) -> tuple[int, int, int]:
+        return self.states, self.sets, self.edges
+
+
+class Budget(NamedTuple):
+    """The most states that a route may build on its way."""
+
+    nondeterministic: int
+    """For a piece, before it is determinized."""
+    piece: int
+    product: int
+
+
+class OverBudget(Exception):
+    """A route needs more states than it may have."""
+
+
+class TooManySets(Exception):
+    """A route needs more acceptance sets than Spot has."""
+
+
+class Comparison(NamedTuple):
+    foreign: tuple[str, ...]
+    """The automaton's atoms that the formula does not have."""
+    word: Lasso | None = None
+    """One on which the two differ. If there is none, they are equivalent."""
+    accepted: bool = False
+    """By the automaton."""

@@ -1,0 +1,138 @@
+"""`ltl-automaton`."""
+
+import json
+import shutil
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from time import monotonic
+
+from normalizer.errors import LtlError
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry
+from normalizer.shell.process import exit_status, uninterrupted
+from normalizer.shell.screen import Screen, plain
+from normalizer.shell.threads import in_order
+from normalizer.shell.workers import Workers
+from verify.automata.asking import Automata
+from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Built, task_for
+from verify.defaults import LEAST_MEMORY_MIB, MEMORY_MIB
+from verify.reports.attempts import attempt
+from verify.reports.rows import Row, change, row_of
+from verify.reports.tally import counted
+
+_DESCRIPTION = """\
+Translate LTL formulas, past included, into small deterministic and complete automata.
+With no PATH and no -f, reads standard input."""
+_EXAMPLES = """
+  ltl-automaton -f 'G(request -> F grant)'
+  ltl-automaton arbiter.tlsf --acceptance parity --verify > arbiter.hoa
+  ltl-automaton specs.ltl --stats
+  ltl-automaton -f 'G(grant -> O request)' --format svg > grant.svg
+"""
+
+
+def add_memory(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-memory",
+        type=arguments.whole_number,
+        default=MEMORY_MIB,
+        metavar="MIB",
+        help=f"for each worker ({MEMORY_MIB})",
+    )
+
+
+@contextmanager
+def automata_of(options: Namespace) -> Iterator[Automata]:
+    if options.max_memory < LEAST_MEMORY_MIB:
+        raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or Spot cannot start")
+    with Workers(options.jobs, min(options.max_memory, 1 << 40) << 20) as workers:
+        automata = Automata(workers)
+        automata.require_spot()
+        yield automata
+
+
+def _options(argv: list[str]) -> Namespace:
+    parser = arguments.command("ltl-automaton", _DESCRIPTION, _EXAMPLES, SECONDS)
+    arguments.add_formulas(parser)
+    add = parser.add_argument
+    add(
+        "--acceptance", choices=ACCEPTANCES, default=ACCEPTANCES[0], help="(default: generic, or Emerson-Lei)"
+    )
+    add("--format", choices=("hoa", "dot", "svg"), default="hoa", help="(default: hoa)")
+    add("--stats", action="store_true", help="print a line of figures in place of each automaton")
+    add(
+        "--verify", action="store_true", help="check each automaton against its formula; has its own time-out"
+    )
+    add(
+        "--max-states",
+        type=arguments.whole_number,
+        default=MAX_STATES,
+        metavar="N",
+        help=f"of one automaton ({MAX_STATES:,})",
+    )
+    add_memory(parser)
+    options = parser.parse_intermixed_args(argv)
+    if options.format == "svg" and not shutil.which("dot"):
+        raise LtlError("--format svg needs the command dot: install Graphviz, or use --format dot")
+    return options
+
+
+def main(argv: list[str]) -> int:
+    options = _options(argv)
+    inputs = arguments.inputs_of(options)
+    verdicts = set()
+    with automata_of(options) as automata:
+        translate = partial(attempt, check=partial(_translate, automata, options))
+        screen = Screen("translating", None if inputs.typed_by_hand else inputs.count)
+        with screen, closing(in_order(translate, inputs, options.jobs)) as rows:
+            for row in rows:
+                verdicts.add(row.record.get("verdict", "proved"))
+                with uninterrupted:
+                    for note in row.notes:
+                        screen.err(note)
+                    for line in [[json.dumps(row.record)]] if options.json else row.lines:
+                        screen.out(*line)
+                    screen.advance()
+    if not verdicts:
+        raise LtlError("there is no formula in the input")
+    return exit_status(verdicts)
+
+
+def _translate(automata: Automata, options: Namespace, entry: Entry, notes: list[str]) -> Row:
+    start = monotonic()
+    reader = arguments.reader_of(options)
+    found = reader.read(entry, notes)
+    row = Row({"source": entry.source}, [], [])
+    built = automata.build(
+        task_for(found, options.acceptance, options.max_states, reader.limits), options.timeout
+    )
+    figures = _figures(built, monotonic() - start)
+    if built.cut_short:
+        row.notes.append(f"{entry.source}: note: time ran out on a route, so this is the best so far")
+    if options.verify:
+        result = automata.check(built.hoa, entry.source, found.formula, reader.limits, options.timeout, [])
+        checked = row_of(entry.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
+        row.record.update(checked.record)
+        row.notes.extend([] if options.json else map(plain, checked.lines))
+    if options.json:
+        row.record["input"] = reader.spot_text(found)
+    row.record.update({key: getattr(built, key) for key in ("hoa", "states", "edges", "sets", "route")})
+    if options.stats and not options.json:
+        row.lines.append([(entry.source, "dim"), "  ", figures])
+    elif row.record.get("verdict") != "refuted":
+        if options.format != "hoa":
+            draw = automata.dot if options.format == "dot" else automata.svg
+            row.record[options.format] = draw(built.hoa, options.timeout)
+        row.lines.append([row.record[options.format].rstrip("\n")])
+    return row
+
+
+def _figures(built: Built, seconds: float) -> str:
+    sizes = (
+        counted(built.states, "state"),
+        counted(built.edges, "edge"),
+        counted(built.sets, "acceptance set"),
+    )
+    return f"{', '.join(sizes)}, route {built.route}, {seconds:.2f} seconds"
