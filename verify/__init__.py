@@ -11,7 +11,7 @@ from verify.result import EngineContradiction, Result
 if TYPE_CHECKING:
     from verify.api.automata import automaton
     from verify.api.certifying import certify
-    from verify.api.deciding import equivalent, prove_rule
+    from verify.api.deciding import equivalent, implies, prove_rule, satisfiable
     from verify.engines.spot_formula import to_spot
 
 __all__ = [
@@ -23,7 +23,9 @@ __all__ = [
     "certify",
     "check_form",
     "equivalent",
+    "implies",
     "prove_rule",
+    "satisfiable",
     "to_spot",
 ]
 

@@ -53,17 +53,28 @@ def past_depths(*formulas: Formula) -> dict[Formula, int]:
 
 def unrolled(word: Lasso, *formulas: Formula) -> Lasso:
     """The same word, with a prefix so long that the formulas' values repeat with the cycle."""
-    return word._replace(prefix=word.prefix + word.cycle * max(past_depths(*formulas).values()))
+    return word._replace(prefix=word.prefix + word.cycle * max(past_depths(*formulas).values(), default=0))
 
 
 def shortened(word: Lasso) -> Lasso:
     """The same word, written with the shortest cycle and prefix."""
     prefix, cycle = word.prefix, word.cycle
-    period = next(n for n in range(1, len(cycle) + 1) if cycle[:n] * (len(cycle) // n) == cycle)
-    cycle = cycle[:period]
-    while prefix and prefix[-1] == cycle[-1]:
-        prefix, cycle = prefix[:-1], cycle[-1:] + cycle[:-1]
-    return Lasso(word.atoms, prefix, cycle)
+    divisors = (n for n in range(1, len(cycle) + 1) if len(cycle) % n == 0)
+    period = next(n for n in divisors if cycle[n:] == cycle[:-n])
+    letters, loop = prefix + cycle[:period], len(prefix)
+    while loop and letters[loop - 1] == letters[loop - 1 + period]:
+        loop -= 1
+    return Lasso(word.atoms, letters[:loop], letters[loop : loop + period])
+
+
+def trimmed(word: Lasso, serves: Callable[[Lasso], bool]) -> Lasso:
+    """The word without each letter that it can lose and still serve."""
+    for position in reversed(range(word.positions)):
+        letters, loop = word.prefix + word.cycle, len(word.prefix) - (position < len(word.prefix))
+        letters = letters[:position] + letters[position + 1 :]
+        if loop < len(letters) and serves(shorter := Lasso(word.atoms, letters[:loop], letters[loop:])):
+            word = shorter
+    return shortened(word)
 
 
 def truth(formula: Formula, word: Lasso) -> list[bool]:

@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from normalizer.formula import Formula
 from verify.kernel.form import Violation
 from verify.lasso import Lasso
 
+if TYPE_CHECKING:
+    from fractions import Fraction
+
 Verdict = Literal["proved", "refuted", "error", "bounded", "unknown"]
+Values = Mapping[str, tuple["int | Fraction | str", ...]]
+"""For each variable, its value at each position of a word."""
 
 
 class EngineContradiction(RuntimeError):
-    """Two of Spot, Z3 and the evaluator disagree. One of them has a bug, so nothing is concluded."""
+    """Two engines disagree, or one and its checker. One of them has a bug, so nothing is concluded."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,8 +34,17 @@ class Result:
     output: Formula | None = None
     form: str | None = None
     """The normal form that was checked."""
+    initial: bool = False
+    """The claim is about the first position alone."""
     rule: str | None = None
     counterexample: Lasso | None = None
+    witness: Lasso | None = None
+    """A word that satisfies the formula."""
+    values: Values | None = None
+    """Those of the compared variables, along the counterexample or the witness."""
+    conflict: tuple[int, ...] = ()
+    """The indices of formulas that cannot hold together."""
+    warnings: tuple[str, ...] = ()
     instance: tuple[Formula, Formula] | None = None
     """The sides of a refuted rule, made concrete, or of a wrong step: the counterexample tells them apart."""
     violations: tuple[Violation, ...] = ()

@@ -91,5 +91,5 @@ def assert_equivalent(
     lines = [f"{result.verdict}: {result.message}"]
     lines += [f"{name + ':':<8}{abbreviate(side, 400)}" for name, side in sides.items()]
     if result.counterexample:
-        lines += [f"word:   {result.counterexample}", *timeline(result.counterexample, sides)]
+        lines += [f"word:   {result.counterexample}", *timeline(result.counterexample, sides, result.values)]
     raise AssertionError("\n".join(lines))

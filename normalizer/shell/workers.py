@@ -18,6 +18,7 @@ R = TypeVar("R")
 
 _LONGEST_WAIT = 1e6
 _START_UP_SECONDS = 60
+_LOWEST_PRIORITY = 19
 _START = "import sys; sys.path[:] = sys.argv[3:]; from normalizer.shell.serving import serve; serve()"
 
 
@@ -126,6 +127,12 @@ class _Worker:
         status = self._process.wait()
         return "its worker died with " + (f"signal {-status}" if status < 0 else f"status {status}")
 
+    def stand_back(self) -> None:
+        """Leave the cores to all others. There is no way back from this."""
+        if os.name == "posix":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, _LOWEST_PRIORITY)
+
     def kill(self, cause: str) -> None:
         self._cause = self._cause or cause
         self._process.kill()
@@ -140,9 +147,13 @@ class _Worker:
 
 
 class Stop:
-    """Ends the calls that it was given to, as when one of several engines has answered."""
+    """Ends the calls that it was given to, as when one of several engines has answered.
 
-    def __init__(self) -> None:
+    With `spare_time`, these calls get only the processor time that nothing else wants.
+    """
+
+    def __init__(self, spare_time: bool = False) -> None:
+        self._spare_time = spare_time
         self._lock = threading.Lock()
         self._running: set[_Worker] = set()
         self.is_set = False
@@ -160,8 +171,12 @@ class Stop:
                 raise WorkerFailure("was stopped")
             self._running.add(worker)
         try:
+            if self._spare_time:
+                worker.stand_back()
             yield
         finally:
+            if self._spare_time:
+                worker.kill("was stopped")
             with self._lock:
                 self._running.remove(worker)
 

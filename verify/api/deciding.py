@@ -1,23 +1,113 @@
-"""`equivalent` and `prove_rule`."""
+"""`equivalent`, `implies`, `satisfiable` and `prove_rule`."""
 
-from normalizer.errors import LtlError
-from normalizer.rules.catalogue import group_of, rule_named
-from normalizer.syntax.parser import FormulaLike, parse
-from normalizer.syntax.rule import parse_rule
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from normalizer.errors import AtomWarning, LtlError
+from normalizer.properties import Property
+from normalizer.syntax.parser import FormulaLike, as_property
 from verify.api.shared import shared_solvers
 from verify.defaults import BOUND, COMPARE_SECONDS, check_search
 from verify.result import Result
 
+if TYPE_CHECKING:
+    from verify.decide.words import Words
+
+Formulas = FormulaLike | Iterable[FormulaLike]
+
 
 def equivalent(
-    first: FormulaLike, second: FormulaLike, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS
+    first: FormulaLike,
+    second: FormulaLike,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    bound: int = BOUND,
+    timeout: float | None = COMPARE_SECONDS,
 ) -> Result:
-    """Whether two formulas hold on the same words. With past operators, that is at the first position."""
-    from verify.decide.equivalence import compare
+    """Whether two formulas hold on the same words. With past operators, that is at the first position.
+
+    Only words that satisfy `assume`, one formula or several, count. With `arithmetic`, each atom that
+    spells a comparison is taken as one, as it always is where text has it without quotes.
+    """
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=False))
+
+
+def implies(
+    first: FormulaLike,
+    second: FormulaLike,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    bound: int = BOUND,
+    timeout: float | None = COMPARE_SECONDS,
+) -> Result:
+    """Whether the second formula holds on each word that the first holds on. See also `equivalent`."""
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=True))
+
+
+def satisfiable(
+    formula: Formulas,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    timeout: float | None = COMPARE_SECONDS,
+) -> Result:
+    """`proved` with a `witness`, or `refuted` if no word satisfies the formula. See also `equivalent`.
+
+    Several formulas are taken together, and `conflict` then has the indices of a minimal unsatisfiable set.
+    """
+    from verify.decide.satisfiability import find_conflict, find_witness
+    from verify.decide.solvers import Deadline
+
+    check_search(BOUND, timeout)
+    properties = list(_properties(formula))
+    if not properties:
+        raise LtlError("there is no formula, so nothing was checked")
+    words, formulas = _words(properties, assume, arithmetic), [one.formula for one in properties]
+    if _are_several(formula):
+        return _warned(find_conflict(words, formulas, Deadline(timeout)))
+    return _warned(find_witness(words, formulas[0], Deadline(timeout)))
+
+
+def _related(
+    sides: Sequence[FormulaLike],
+    assume: Formulas,
+    arithmetic: bool,
+    bound: int,
+    timeout: float | None,
+    one_way: bool,
+) -> Result:
+    from verify.decide.equivalence import relate
     from verify.decide.solvers import Deadline
 
     check_search(bound, timeout)
-    return compare(shared_solvers(), parse(first), parse(second), bound, Deadline(timeout))
+    first, second = map(as_property, sides)
+    words = _words([first, second], assume, arithmetic)
+    return relate(words, first.formula, second.formula, bound, Deadline(timeout), one_way=one_way)
+
+
+def _words(properties: Sequence[Property], assume: Formulas, arithmetic: bool) -> "Words":
+    from verify.decide.words import Words
+
+    return Words(shared_solvers(), properties, list(_properties(assume)), arithmetic)
+
+
+def _are_several(formulas: Formulas) -> bool:
+    # Text, a property and a `spot.formula` can be iterated over too.
+    single = isinstance(formulas, str | bytes | Property) or hasattr(formulas, "kindstr")
+    return isinstance(formulas, Iterable) and not single
+
+
+def _properties(formulas: Formulas) -> Iterator[Property]:
+    return map(as_property, formulas if _are_several(formulas) else [formulas])  # type: ignore[arg-type]
+
+
+def _warned(result: Result) -> Result:
+    for text in result.warnings:
+        warnings.warn(text, AtomWarning, stacklevel=3)
+    return result
 
 
 def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS) -> Result:
@@ -25,6 +115,8 @@ def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE
 
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
     """
+    from normalizer.rules.catalogue import group_of, rule_named
+    from normalizer.syntax.rule import parse_rule
     from verify.decide.prover import prove
     from verify.decide.solvers import Deadline
 

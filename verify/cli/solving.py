@@ -21,15 +21,19 @@ def spot_note(solvers: "Solvers") -> str:
 
 
 def add_solver_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "--bound",
         type=whole_number,
         default=BOUND,
         metavar="K",
         help=f"longest lasso for Z3 (default: {BOUND})",
     )
-    add(
+    add_memory_option(parser)
+
+
+def add_memory_option(parser: ArgumentParser) -> None:
+    parser.set_defaults(bound=BOUND)
+    parser.add_argument(
         "--max-memory",
         type=whole_number,
         default=MEMORY_MIB,
@@ -39,7 +43,8 @@ def add_solver_options(parser: ArgumentParser) -> None:
 
 
 @contextmanager
-def solvers_of(options: Namespace) -> Iterator["Solvers"]:
+def solvers_of(options: Namespace, misses_spot: bool = True) -> Iterator["Solvers"]:
+    """With `misses_spot`, a note says so if Spot cannot be used."""
     from normalizer.shell.workers import Workers
     from verify.decide.solvers import Solvers
 
@@ -48,6 +53,6 @@ def solvers_of(options: Namespace) -> Iterator["Solvers"]:
         raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or no solver can start")
     with Workers(options.jobs, min(options.max_memory, 1 << 40) << 20) as workers:
         solvers = Solvers(workers)
-        if note := spot_note(solvers):
+        if misses_spot and (note := spot_note(solvers)):
             complain(note)
         yield solvers

@@ -1,19 +1,21 @@
-"""Decide whether two formulas agree at the first position, without a certificate."""
+"""Decide whether two formulas are equivalent, or one implies the other, without a certificate."""
 
 from contextlib import suppress
+from functools import partial
 
-from normalizer.formula import Formula
+from normalizer.formula import AND, Formula, make, negation
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.shell.workers import WorkerFailure
-from verify.decide.abstraction import Pair, differing_parts, skeletons
-from verify.decide.deriving import meet_by_rewriting
-from verify.decide.solvers import Deadline, Solvers
+from verify.decide.satisfiability import unless_vacuous
+from verify.decide.solvers import Answer, Deadline, Solvers
+from verify.decide.words import Finding, Words
 from verify.engines import BOUNDED, TITLES
 from verify.engines.claim import Claim
 from verify.kernel.form import plain_form
 from verify.result import EngineContradiction, Result
 
-_FIRST_TRY = 1.0
+_FIRST_TRY = 0.5
+_FIRST_TRY_ON_PARTS = 1.0
 
 
 def compare(
@@ -24,52 +26,100 @@ def compare(
     deadline: Deadline,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Result:
-    """From cheap to dear: a short counterexample, the parts that differ, a common normal form, the whole."""
+    """Equivalence on all words, with independent atoms."""
+    return relate(Words(solvers), lhs, rhs, bound, deadline, limits)
 
-    def proved(how: str) -> Result:
-        return Result(verdict="proved", input=lhs, output=rhs, message=how)
 
-    left, right = plain_form(lhs), plain_form(rhs)
-    if left is right:
-        return proved("the formulas have the same negation normal form")
-    claim = Claim(lhs, rhs)
-    short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.25, _FIRST_TRY), bound)
-    if not short.word:
-        parts = differing_parts(left, right)
-        on_parts = "" if parts == [(left, right)] else ", on the parts that differ"
-        if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.2, _FIRST_TRY))):
-            return proved(f"by {provers}{on_parts}")
-        if seconds := deadline.left(0.25):
-            with suppress(WorkerFailure):
-                if solvers.workers.call(meet_by_rewriting, lhs, rhs, seconds, limits, seconds=seconds + 1):
-                    return proved("by checked derivations that lead to the same formula")
-        # An answer that the first try got is cached.
-        short = answer = solvers.ask(BOUNDED, claim, deadline.left(0.3), bound)
-    if not short.word:
-        if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.5))):
-            return proved(f"by {provers}{on_parts}")
-        answer = solvers.decide(claim, deadline.left())
-        if answer.found_none:
-            return proved(f"by {TITLES[answer.engine]}")
-    if answer.word:
-        word = solvers.shortest(claim, answer.word, deadline)
-        if word.satisfies(lhs) == word.satisfies(rhs):
+def relate(
+    words: Words,
+    lhs: Formula,
+    rhs: Formula,
+    bound: int,
+    deadline: Deadline,
+    limits: Limits = DEFAULT_LIMITS,
+    one_way: bool = False,
+) -> Result:
+    """Whether the formulas are equivalent. With `one_way`, whether the first implies the second."""
+
+    def decide() -> Result:
+        claim = words.claim(make(AND, (lhs, negation(rhs)))) if one_way else words.claim(lhs, rhs)
+        search = partial(_search, words.solvers, (lhs, rhs), bound, deadline, limits)
+        finding = words.find(claim, search, deadline)
+        if finding.proof:
+            return Result(verdict="proved", input=lhs, output=rhs, message=finding.proof)
+        if not (word := finding.word):
+            return finding.undecided(input=lhs, output=rhs)
+        if (first_holds := word.satisfies(lhs)) == word.satisfies(rhs):
             raise EngineContradiction(f"the word {word} does not tell the formulas apart")
-        holds, fails = ("first", "second") if word.satisfies(lhs) else ("second", "first")
-        message = f"not equivalent: the {holds} formula holds on this word, and the {fails} does not"
-        return Result(verdict="refuted", input=lhs, output=rhs, counterexample=word, message=message)
+        holds, fails = ("first", "second") if first_holds else ("second", "first")
+        relation = "not implied" if one_way else "not equivalent"
+        return Result(
+            verdict="refuted",
+            message=f"{relation}: the {holds} formula holds on this word, and the {fails} does not",
+            input=lhs,
+            output=rhs,
+            counterexample=word,
+            values=finding.values,
+            warnings=finding.warnings,
+        )
+
+    return unless_vacuous(words, decide, deadline)
+
+
+def _search(
+    solvers: Solvers,
+    sides: tuple[Formula, Formula],
+    bound: int,
+    deadline: Deadline,
+    limits: Limits,
+    claim: Claim,
+) -> Finding:
+    """The claim holds if the sides are equivalent. From cheap to dear: a moment on the whole, the parts
+    that differ, a common normal form, a short counterexample, and the rest of the time on the whole."""
+
+    def finding(answer: Answer) -> Finding:
+        if answer.word:
+            return Finding(solvers.shortest(claim, answer.word, deadline))
+        return Finding(proof=f"by {TITLES[answer.engine]}")
+
+    left, right = map(plain_form, sides)
+    if left is right:
+        return Finding(proof="the formulas have the same negation normal form")
+    if not (answer := solvers.settle(claim, deadline.left(0.25, _FIRST_TRY))).trouble:
+        return finding(answer)
+
+    # These load the rewriter, which most questions never need.
+    from verify.decide.abstraction import differing_parts
+    from verify.decide.deriving import meet_by_rewriting
+
+    parts = differing_parts(left, right)
+    on_parts = "" if parts == [(left, right)] else ", on the parts that differ"
+    if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.2, _FIRST_TRY_ON_PARTS))):
+        return Finding(proof=f"by {provers}{on_parts}")
+    if seconds := deadline.left(0.25):
+        with suppress(WorkerFailure):
+            if solvers.workers.call(meet_by_rewriting, *sides, seconds, limits, seconds=seconds + 1):
+                return Finding(proof="by checked derivations that lead to the same formula")
+    if (short := solvers.ask(BOUNDED, claim, deadline.left(0.2), bound)).word:
+        return finding(short)
+    if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.5))):
+        return Finding(proof=f"by {provers}{on_parts}")
+    if not (answer := solvers.settle(claim, deadline.left())).trouble:
+        return finding(answer)
     if short.found_none:
-        message = f"no counterexample of up to {bound} positions, which is no proof; {answer.trouble}"
-        return Result(verdict="bounded", input=lhs, output=rhs, message=message)
-    return Result(verdict="unknown", input=lhs, output=rhs, message=f"{short.trouble}; {answer.trouble}")
+        trouble = f"no counterexample of up to {bound} positions, which is no proof; {answer.trouble}"
+        return Finding(trouble=trouble, bounded=True)
+    return Finding(trouble=f"{short.trouble}; {answer.trouble}")
 
 
-def _parts_agree(solvers: Solvers, parts: list[Pair], deadline: Deadline) -> str:
+def _parts_agree(solvers: Solvers, parts: list[tuple[Formula, Formula]], deadline: Deadline) -> str:
     """The names of the engines that proved the parts, or nothing if one part is not proved."""
+    from verify.decide.abstraction import skeletons
+
     provers = set()
     for part in parts:
         for claim in skeletons(*part):
-            answer = solvers.decide(claim, deadline.left())
+            answer = solvers.settle(claim, deadline.left())
             if not answer.word:
                 break  # A more exact claim would only take longer.
         if not answer.found_none:

@@ -1,35 +1,24 @@
 """Ask the engines. Every answer is replayed, compared with the other engines' answers, and cached."""
 
 import threading
-from functools import cached_property
-from queue import Empty, SimpleQueue
+from functools import cached_property, partial
 from time import monotonic
-from typing import NamedTuple
 
 from normalizer.shell.workers import Stop, WorkerFailure, Workers
 from normalizer.syntax.printer import abbreviate
-from verify.engines import BOUNDED, SPOT, TABLEAU, TITLES, jobs
+from verify.decide.racing import Answer as Answer
+from verify.decide.racing import first_answer
+from verify.engines import BOUNDED, SPOT, SYMBOLIC, TABLEAU, TITLES, jobs
 from verify.engines.claim import Claim
 from verify.lasso import Lasso, shortened
 from verify.result import EngineContradiction
 
 _MOST_CACHED = 4096
 # Time to import a solver, and for Z3 to notice its own time-out before its worker is killed.
-_GRACE = {SPOT: 0.3, TABLEAU: 1.0, BOUNDED: 1.5}
-# Spot settles most claims within this time, and then no second worker is needed.
+_GRACE = {SPOT: 0.3, TABLEAU: 1.0, BOUNDED: 1.5, SYMBOLIC: 0.5}
+# The first engine settles most claims within this time, and then no second worker is needed.
 _HEAD_START = 0.3
-
-
-class Answer(NamedTuple):
-    word: Lasso | None = None
-    trouble: str = ""
-    """Why the engine gave no answer."""
-    engine: str = ""
-
-    @property
-    def found_none(self) -> bool:
-        """The engine finished, and there is no counterexample within its reach."""
-        return self.word is None and not self.trouble
+_SYMBOLIC_HEAD_START = 0.5
 
 
 class Deadline:
@@ -71,37 +60,44 @@ class Solvers:
         return (SPOT, TABLEAU) if self.has_spot else (TABLEAU,)
 
     def decide(self, claim: Claim, seconds: float) -> Answer:
-        """The first answer of a complete engine. They race, so having one more never costs a verdict."""
+        """The first answer of the `provers`. They race, so having one more never costs a verdict."""
         first, *rivals = self.provers
         if not rivals or (first, 0) in self._answers.get(claim, {}):
             return self.ask(first, claim, seconds)
         stop = Stop()
-        outcomes: SimpleQueue[Answer | Exception] = SimpleQueue()
-
-        def run(engine: str) -> None:
-            try:
-                outcomes.put(self.ask(engine, claim, seconds, stop=stop))
-            except Exception as error:
-                outcomes.put(error)
-
-        waiting = list(self.provers)
-        troubles: list[str] = []
+        runs = [partial(self.ask, engine, claim, seconds, stop=stop) for engine in self.provers]
         try:
-            while len(troubles) < len(self.provers):
-                if waiting:
-                    threading.Thread(target=run, args=[waiting.pop(0)], daemon=True).start()
-                try:
-                    outcome = outcomes.get(timeout=_HEAD_START if waiting else None)
-                except Empty:
-                    continue
-                if isinstance(outcome, Exception):
-                    raise outcome
-                if not outcome.trouble:
-                    return outcome
-                troubles.append(outcome.trouble)
+            return first_answer(runs, _HEAD_START)
         finally:
             stop.set()
-        return Answer(trouble="; ".join(sorted(troubles)))
+
+    def settle(self, claim: Claim, seconds: float) -> Answer:
+        """The first answer of any complete engine.
+
+        The symbolic engine is the strongest. Spot joins it late, on spare time, and the Z3 tableau stands
+        in for it only if it fails. So no other engine takes time from it.
+        """
+        for (engine, _), known in self._answers.get(claim, {}).items():
+            if engine != BOUNDED:
+                return known
+        deadline, stop, stop_spot = Deadline(seconds), Stop(), Stop(spare_time=True)
+
+        def symbolic() -> Answer:
+            answer = self.ask(SYMBOLIC, claim, seconds, stop=stop)
+            if answer.trouble and deadline.left() and not stop.is_set:
+                other = self.ask(TABLEAU, claim, deadline.left(), stop=stop)
+                return Answer(trouble=f"{answer.trouble}; {other.trouble}") if other.trouble else other
+            return answer
+
+        def spot() -> Answer | None:
+            worthwhile = deadline.left() and self.has_spot
+            return self.ask(SPOT, claim, deadline.left(), stop=stop_spot) if worthwhile else None
+
+        try:
+            return first_answer([symbolic, spot], _SYMBOLIC_HEAD_START, patience=seconds)
+        finally:
+            stop.set()
+            stop_spot.set()
 
     def ask(
         self, engine: str, claim: Claim, seconds: float, bound: int = 0, stop: Stop | None = None
@@ -114,9 +110,10 @@ class Solvers:
                 raise WorkerFailure("ran out of time")
             job, longest = jobs.counterexample, seconds + _GRACE[engine]
             word = self.workers.call(job, engine, claim, bound, seconds, seconds=longest, stop=stop)
+        except EngineContradiction as error:
+            raise _contradiction(claim, str(error)) from None
         except Exception as error:
-            reason = str(error).strip().partition("\n")[0] or type(error).__name__
-            return Answer(trouble=f"{TITLES[engine]} gave up: {reason}")
+            return Answer(trouble=gave_up(engine, error))
         if word is not None:
             word = shortened(word)
             if claim.first_difference(word) is None:
@@ -148,6 +145,11 @@ class Solvers:
             self._answers[claim] = answers
             if len(self._answers) > _MOST_CACHED:
                 del self._answers[next(iter(self._answers))]
+
+
+def gave_up(engine: str, error: Exception) -> str:
+    reason = str(error).strip().partition("\n")[0] or type(error).__name__
+    return f"{TITLES[engine]} gave up: {reason}"
 
 
 def _contradiction(claim: Claim, report: str) -> EngineContradiction:

@@ -7,6 +7,7 @@ from normalizer.formula import (
     AND,
     ATOM,
     CONTEXT,
+    FALSE,
     IFF,
     IMPLIES,
     NOT,
@@ -46,7 +47,9 @@ class Claim(NamedTuple):
     def failures(self) -> list[Formula]:
         """A formula for each side that may be the true one. If neither has a model, the claim holds."""
         gaps = [
-            make(AND, (one, negation(other))) for one, other in ((self.lhs, self.rhs), (self.rhs, self.lhs))
+            make(AND, (one, negation(other)))
+            for one, other in ((self.lhs, self.rhs), (self.rhs, self.lhs))
+            if one is not FALSE
         ]
         # Without past operators, a difference anywhere is one at the start of a suffix.
         parts = [self.lhs, self.rhs, self.given, *(pair.assumption for pair in self.contexts)]

@@ -1,17 +1,18 @@
 """Find a reachable cycle on which nothing is postponed forever."""
 
 from collections import deque
-from collections.abc import Callable, Container, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Container, Hashable, Iterator
+from typing import Any, NamedTuple
 
 from verify.lasso import Letter
 
-State = frozenset[str]
+State = Any
+"""Anything hashable."""
 
 
 class Edge(NamedTuple):
     target: State
-    postponed: frozenset[str]
+    postponed: frozenset[Hashable]
     letter: Letter
 
 
@@ -68,12 +69,16 @@ def _components(
 
 
 def _path(graph: Graph, source: State, goal: State, within: Container[State]) -> list[Edge]:
-    paths: dict[State, list[Edge]] = {source: []}
+    reached_by: dict[State, tuple[State, Edge] | None] = {source: None}
     queue = deque([source])
-    while goal not in paths:
+    while goal not in reached_by:
         state = queue.popleft()
         for edge in graph[state]:
-            if edge.target in within and edge.target not in paths:
-                paths[edge.target] = [*paths[state], edge]
+            if edge.target in within and edge.target not in reached_by:
+                reached_by[edge.target] = state, edge
                 queue.append(edge.target)
-    return paths[goal]
+    path = []
+    while last := reached_by[goal]:
+        goal, edge = last
+        path.append(edge)
+    return path[::-1]

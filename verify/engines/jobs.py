@@ -1,9 +1,12 @@
 """One interface to all engines. These functions run in worker processes, which alone import a solver."""
 
-from verify.engines import SPOT, TABLEAU
+from collections.abc import Sequence
+
+from verify.engines import SPOT, SYMBOLIC, TABLEAU
+from verify.engines.arithmetic.theory import Examined, Theory
 from verify.engines.claim import Claim
 from verify.engines.installing import MISSING
-from verify.lasso import Lasso
+from verify.lasso import Lasso, Letter
 
 
 def spot_trouble() -> str:
@@ -22,6 +25,10 @@ def spot_trouble() -> str:
 def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Lasso | None:
     """A word on which the claim fails. Only `BOUNDED` can miss one. Each engine raises if it gives up."""
     failures = claim.failures()
+    if engine == SYMBOLIC:
+        from verify.engines.symbolic import searches
+
+        return searches.find_model(failures, seconds)
     if engine == SPOT:
         from verify.engines import emptiness
 
@@ -33,3 +40,11 @@ def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Las
     from verify.engines import bounded
 
     return bounded.find_model(failures, bound, seconds)
+
+
+def examine(
+    theory: Theory, letters: Sequence[Letter], thorough: tuple[bool, bool], seconds: float
+) -> Examined:
+    from verify.engines.arithmetic import values
+
+    return values.examine(theory, letters, thorough, seconds)

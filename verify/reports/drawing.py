@@ -1,44 +1,52 @@
 """Counterexamples and broken conditions, drawn as lines of text."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 from normalizer.formula import Formula
 from normalizer.syntax.printer import Layout, abbreviate, atom_text, layout_for
 from verify.kernel.form import Violation, plain_form
 from verify.lasso import Lasso, truth, unrolled
+from verify.result import Values
 
+T = TypeVar("T")
+
+MOST_POSITIONS = 64
 _WHOLE_SIZE = 50
 _LONGEST_PATH = 8
 
 
-def timeline(word: Lasso, sides: Mapping[str, Formula]) -> list[str]:
-    """A column for each position, a row for each atom and each side, and a bracket under the loop."""
-    long = unrolled(word, *sides.values())
-    columns = [set(letter) for letter in long.prefix + long.cycle]
-    values = [_padded(truth(side, word), len(word.cycle), len(columns)) for side in sides.values()]
+def timeline(word: Lasso, sides: Mapping[str, Formula], values: Values | None = None) -> list[str]:
+    """A column for each position, a row for each variable, atom and side, and a bracket under the loop."""
+    loop, period = len(unrolled(word, *sides.values()).prefix), len(word.cycle)
+    truths = {label: _padded(truth(side, word), period, loop + period) for label, side in sides.items()}
     # Unrolling for the past is often more than the sides need.
-    loop, period = len(long.prefix), len(word.cycle)
-    while loop > len(word.prefix) and all(row[loop - 1] == row[loop - 1 + period] for row in values):
+    while loop > len(word.prefix) and all(row[loop - 1] == row[loop - 1 + period] for row in truths.values()):
         loop -= 1
-    count = loop + period
-    atoms = [(atom_text(name), [name in letter for letter in columns]) for name in word.atoms]
-    margin = max(len(label) for label in ["position", *sides, *(label for label, _ in atoms)])
-    width = len(str(count - 1)) + 2
-
-    def row(label: str, cells: list[bool]) -> str:
-        return label.ljust(margin) + "".join(("1" if cell else "·").rjust(width) for cell in cells[:count])
-
-    lines = ["position".ljust(margin) + "".join(str(position).rjust(width) for position in range(count))]
-    lines += [row(*atom) for atom in atoms]
-    lines += [row(label, cells) for label, cells in zip(sides, values, strict=True)]
+    count = min(loop + period, MOST_POSITIONS)
+    letters = _padded(word.prefix + word.cycle, period, count)
+    values = values or {}
+    flags = [
+        (atom_text(name), [name in letter for letter in letters]) for name in word.atoms if name not in values
+    ]
+    rows = [("position", list(map(str, range(count))))]
+    rows += [(name, list(map(str, _padded(row, period, count)))) for name, row in values.items()]
+    rows += [
+        (label, ["1" if flag else "·" for flag in row[:count]]) for label, row in [*flags, *truths.items()]
+    ]
+    margin = max(len(label) for label, _ in rows)
+    width = max(len(cell) for _, cells in rows for cell in cells) + 2
+    lines = [label.ljust(margin) + "".join(cell.rjust(width) for cell in cells) for label, cells in rows]
+    if count < loop + period:
+        return [*lines, f"… up to position {loop + period - 1:,}, and then a loop to {loop:,}"]
     bracket = "└" + "─" * (width * (period - 1) + 1) + "┘"
     return [*lines, " " * (margin + width * (loop + 1) - 2) + bracket + " loop"]
 
 
-def _padded(cells: list[bool], period: int, length: int) -> list[bool]:
-    return (cells + cells[-period:] * (length // period))[:length]
+def _padded(cells: Sequence[T], period: int, length: int) -> list[T]:
+    return [*cells, *[*cells[-period:]] * (length // period)][:length]
 
 
 def underlined(formula: Formula, violation: Violation) -> list[str]:

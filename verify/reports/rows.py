@@ -7,11 +7,12 @@ from normalizer.formula import Formula
 from normalizer.shell.screen import Styled
 from normalizer.syntax.printer import abbreviate
 from verify.kernel.form import Violation
-from verify.reports.drawing import timeline, underlined
-from verify.result import Result
+from verify.lasso import Lasso
+from verify.reports.drawing import MOST_POSITIONS, timeline, underlined
+from verify.result import Result, Values
 
 STYLES = {"proved": "green", "refuted": "bold red", "error": "red", "bounded": "yellow", "unknown": "yellow"}
-_INDENT = " " * 9
+INDENT = " " * 9
 # Sharing lets a short text stand for a huge tree, as with `<->` nested deep.
 _LARGEST_PRINTED = 4_000_000
 _LARGEST_VIOLATION = 20_000
@@ -40,7 +41,7 @@ def row_of(source: str, result: Result, headline: str, labels: tuple[str, str] =
     lines: list[Styled] = [
         [(f"{result.verdict:<8}", STYLES[result.verdict]), " ", (source, "dim"), "  ", headline]
     ]
-    lines += [[_INDENT, *line] for line in _details(result, labels, headline)]
+    lines += [[INDENT, *line] for line in _details(result, labels, headline)]
     return Row(record, lines, [])
 
 
@@ -63,10 +64,17 @@ def _details(result: Result, labels: tuple[str, str], headline: str) -> Iterator
         sides = {label: side for label, side in zip(labels, pair, strict=True) if side}
         if result.instance:
             yield from ([f"{label}: {abbreviate(side, 200)}"] for label, side in sides.items())
-        yield [f"word: {word}"]
-        *table, loop = timeline(word, sides)
-        yield from (["  " + line] for line in table)
-        yield ["  ", (loop, "cyan")]
+        yield from _drawn(word, sides, result)
+    if result.witness:
+        yield from _drawn(result.witness, {}, result)
+
+
+def _drawn(word: Lasso, sides: dict[str, Formula], result: Result) -> Iterator[Styled]:
+    long = word.positions > MOST_POSITIONS
+    yield [f"word: {word.positions:,} positions, which --json gives in full" if long else f"word: {word}"]
+    *table, loop = timeline(word, sides, result.values)
+    yield from (["  " + line] for line in table)
+    yield ["  ", (loop, "cyan")]
 
 
 def _breach(violation: Violation) -> str:
@@ -77,6 +85,10 @@ def _breach(violation: Violation) -> str:
 
 def _text(formula: Formula, largest: int = _LARGEST_PRINTED) -> str:
     return str(formula) if formula.size <= largest else abbreviate(formula, 2000)
+
+
+def _shown(values: Values) -> dict[str, list[int | str]]:
+    return {name: [one if isinstance(one, int) else str(one) for one in row] for name, row in values.items()}
 
 
 def _record(source: str, result: Result) -> dict[str, Any]:
@@ -95,9 +107,12 @@ def _record(source: str, result: Result) -> dict[str, Any]:
         "input": result.input and _text(result.input),
         "output": result.output and _text(result.output),
         "form": result.form,
+        "initial": result.initial or None,
         "steps": result.steps,
         "provers": list(result.provers) or None,
         "counterexample": result.counterexample and str(result.counterexample),
+        "witness": result.witness and str(result.witness),
+        "values": _shown(result.values) if result.values else None,
         "instance": result.instance and dict(zip(("lhs", "rhs"), map(_text, result.instance), strict=True)),
         "violations": violations if violations or result.formula_class else None,
         "class": result.formula_class,

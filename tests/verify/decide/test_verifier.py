@@ -183,7 +183,7 @@ def test_a_spot_that_fails_weakens_no_verdict(failure):
 
     solvers = Solvers(BadSpot(rewriting=False))
     result = compare(solvers, parse("a U b"), parse("b M (a | b)"), 6, Deadline(60))
-    assert result and result.message == "by the Z3 tableau"
+    assert result and result.message == "by the symbolic engine"
     assert compare(solvers, parse("X[9] a"), parse("X[10] a"), 6, Deadline(60)).verdict == "refuted"
     assert prove(solvers, parse_rule("r: p W q == (p U q) | G p"), 4, Deadline(60)).provers == (TABLEAU,)
     result = verify(Solvers(BadSpot()), "G(a U b)")

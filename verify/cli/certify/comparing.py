@@ -1,4 +1,4 @@
-"""`ltl-certify pairs` and `ltl-certify equiv`."""
+"""`ltl-certify pairs`, `equiv` and `implies`."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -8,16 +8,14 @@ from normalizer.errors import LtlError
 from normalizer.options import FORMS
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, argument
-from normalizer.shell.process import complain, exit_status
+from normalizer.shell.process import complain
 from normalizer.shell.threads import in_order
+from verify.cli.certify.asking import Asking, add_word_options, ask
 from verify.cli.certify.pairing import Pairing, paired
-from verify.cli.solving import add_solver_options, solvers_of
-from verify.decide.equivalence import compare
-from verify.decide.solvers import Deadline
-from verify.decide.verifier import with_form
+from verify.cli.solving import add_solver_options
+from verify.decide.equivalence import relate
 from verify.reports.attempts import attempt, failed_row
 from verify.reports.rows import Row, change, row_of
-from verify.reports.tally import Tally
 
 _ANY_FORM = "any"
 
@@ -33,6 +31,7 @@ def pairs(parser: ArgumentParser, argv: list[str]) -> int:
         default=FORMS[0],
         help=f"the normal form, or {_ANY_FORM} to check equivalence alone (default: primal)",
     )
+    add_word_options(parser)
     add_solver_options(parser)
     options = parser.parse_args(argv)
     if options.originals == options.normalized == "-":
@@ -44,42 +43,52 @@ def pairs(parser: ArgumentParser, argv: list[str]) -> int:
     return _compare_all(paired(originals, results), options, options.form)
 
 
-def equiv(parser: ArgumentParser, argv: list[str]) -> int:
+def implies(parser: ArgumentParser, argv: list[str]) -> int:
+    return equiv(parser, argv, one_way=True)
+
+
+def equiv(parser: ArgumentParser, argv: list[str], one_way: bool = False) -> int:
     parser.add_argument("formulas", nargs=2, metavar="FORMULA")
+    add_word_options(parser)
     add_solver_options(parser)
     options = parser.parse_args(argv)
     if all(map(os.path.isfile, options.formulas)):
-        complain("warning: these arguments are read as formulas; to compare files, use ltl-certify pairs")
-    return _compare_all([(argument(1, options.formulas[0]), argument(2, options.formulas[1]))], options, None)
+        advice = "" if one_way else "; to compare files, use ltl-certify pairs"
+        complain(f"warning: these arguments are read as formulas{advice}")
+    pair = argument(1, options.formulas[0]), argument(2, options.formulas[1])
+    return _compare_all([pair], options, None, one_way)
 
 
-def _compare_all(pairs: Pairing, options: Namespace, form: str | None) -> int:
+def _compare_all(pairs: Pairing, options: Namespace, form: str | None, one_way: bool = False) -> int:
     """With a `form`, the second formula of each pair must also be in it."""
-    reader = arguments.reader_of(options)
 
-    def check(second: Entry, first: Entry, warnings: list[str]) -> Row:
-        lhs = reader.formula(first, warnings)
+    def check(asking: Asking, second: Entry, first: Entry, warnings: list[str]) -> Row:
+        reader = asking.reader
+        lhs = reader.read(first, warnings)
         try:
-            rhs = reader.formula(second, warnings)
+            rhs = reader.read(second, warnings)
         except LtlError as error:
             return failed_row(second, error)
-        result = compare(solvers, lhs, rhs, options.bound, Deadline(options.timeout), reader.limits)
+        words, deadline = asking.begin([lhs, rhs], warnings)
+        result = relate(words, lhs.formula, rhs.formula, options.bound, deadline, reader.limits, one_way)
+        reader.warn(first, result.warnings, warnings)
         equivalent = {"proved": True, "refuted": False}.get(result.verdict)
-        result = with_form(result, form) if form and form != _ANY_FORM else result
-        headline = change(result, "==") + (f"  ({result.message})" if result else "")
+        if form and form != _ANY_FORM and result.verdict != "error":
+            from verify.decide.verifier import with_form  # It loads the rewriter.
+
+            result = with_form(result, form)
+        headline = change(result, "=>" if one_way else "==") + (f"  ({result.message})" if result else "")
         row = row_of(first.source, result, headline, ("first", "second"))
         if form:
             row.record["equivalent"] = equivalent
         return row
 
-    def audit(pair: tuple[Entry, Entry]) -> Row:
-        row = attempt(pair[0], partial(check, pair[1]))
+    def audit(asking: Asking, pair: tuple[Entry, Entry]) -> Row:
+        row = attempt(pair[0], partial(check, asking, pair[1]))
         if form:
             row.record.setdefault("equivalent", None)
         return row
 
-    tally = Tally("pair")
-    with solvers_of(options) as solvers:
-        rows = in_order(audit, pairs, options.jobs)
-        tally.print_all(rows, options.json, pairs.__len__)
-    return exit_status(tally.verdicts)
+    return ask(
+        options, "pair", lambda asking: in_order(partial(audit, asking), pairs, options.jobs), pairs.__len__
+    )

@@ -1,0 +1,75 @@
+"""`ltl-certify sat`."""
+
+from argparse import ArgumentParser
+from collections.abc import Generator
+from functools import partial
+
+from normalizer.properties import Property
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry, Inputs
+from normalizer.shell.reading import clipped
+from normalizer.shell.threads import in_order
+from normalizer.syntax.printer import abbreviate
+from verify.cli.certify.asking import Asking, add_word_options, ask
+from verify.cli.solving import add_memory_option
+from verify.decide.satisfiability import find_conflict, find_witness
+from verify.reports.attempts import attempt
+from verify.reports.rows import INDENT, Row, change, row_of
+from verify.reports.tally import counted
+
+
+def run(parser: ArgumentParser, argv: list[str]) -> int:
+    arguments.add_formulas(parser)
+    parser.add_argument(
+        "--together",
+        action="store_true",
+        help="take all formulas as one conjunction, and name a minimal set of them that conflict",
+    )
+    add_word_options(parser)
+    add_memory_option(parser)
+    options = parser.parse_intermixed_args(argv)
+    inputs = arguments.inputs_of(options)
+    if options.together:
+        return ask(options, "formula", partial(_together, inputs), None)
+    return ask(options, "formula", partial(_each, inputs), None if inputs.typed_by_hand else inputs.count)
+
+
+def _each(inputs: Inputs, asking: Asking) -> Generator[Row, None, None]:
+    def check(entry: Entry, warnings: list[str]) -> Row:
+        found = asking.reader.read(entry, warnings)
+        words, deadline = asking.begin([found], warnings)
+        result = find_witness(words, found.formula, deadline)
+        asking.reader.warn(entry, result.warnings, warnings)
+        return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
+
+    return in_order(partial(attempt, check=check), inputs, asking.options.jobs)
+
+
+def _together(inputs: Inputs, asking: Asking) -> Generator[Row, None, None]:
+    entries = list(inputs)
+    properties: list[Property] = []
+    doubts: list[str] = []
+
+    def check(whole: Entry, warnings: list[str]) -> Row:
+        warnings += doubts
+        words, deadline = asking.begin(properties, warnings)
+        result = find_conflict(words, [found.formula for found in properties], deadline)
+        asking.reader.warn(whole, result.warnings, warnings)
+        headline = f"{counted(len(entries), 'formula')} together" + (
+            f"  ({result.message})" if result else ""
+        )
+        row = row_of(whole.source, result, headline)
+        if result.conflict:
+            row.record["conflict"] = [entries[index].source for index in result.conflict]
+            row.lines.append([INDENT, "these conflict:" if result.conflict[1:] else "this one never holds:"])
+        for index in result.conflict:
+            label = f"{entries[index].source} {clipped(entries[index].name or '', 40)}".rstrip()
+            row.lines.append([INDENT, "  ", (label, "dim"), "  ", abbreviate(properties[index].formula, 100)])
+        return row
+
+    # Without one of its lines, the conjunction would be another.
+    if failures := asking.read_all(entries, properties, doubts):
+        yield from failures
+    elif entries:
+        files = ", ".join(dict.fromkeys(entry.file for entry in entries))
+        yield attempt(Entry(clipped(files, 200), 0, ""), check)

@@ -1,0 +1,86 @@
+"""Decide whether formulas can hold together, and name those that cannot."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from normalizer.formula import AND, FALSE, Formula, join
+from normalizer.syntax.printer import abbreviate
+from verify.decide.solvers import Deadline
+from verify.decide.words import Words
+from verify.engines.claim import Claim
+from verify.result import Result
+
+_SHARE_OF_ONE_CHECK = 0.3
+
+
+def find_witness(words: Words, formula: Formula, deadline: Deadline) -> Result:
+    def decide() -> Result:
+        finding = words.settle(words.claim(formula), deadline)
+        if finding.word:
+            return Result(
+                verdict="proved",
+                message="satisfiable",
+                input=formula,
+                witness=finding.word,
+                values=finding.values,
+                warnings=finding.warnings,
+            )
+        if finding.proof:
+            under = " under the assumptions" * bool(words.assumptions)
+            return Result(verdict="refuted", message=f"unsatisfiable{under}, {finding.proof}", input=formula)
+        return finding.undecided(input=formula)
+
+    return unless_vacuous(words, decide, deadline)
+
+
+def find_conflict(words: Words, formulas: Sequence[Formula], deadline: Deadline) -> Result:
+    """A witness for the conjunction, or a minimal set of the formulas that has none."""
+    result = find_witness(words, join(AND, formulas), deadline)
+    if result.verdict != "refuted":
+        return result
+    conflict, minimal = _minimal_conflict(words, formulas, words.claim, deadline)
+    doubt = "the conflict may not be minimal: it is undecided whether a part of it is satisfiable"
+    return replace(result, conflict=conflict, warnings=result.warnings + (doubt,) * (not minimal))
+
+
+def unless_vacuous(words: Words, decide: Callable[[], Result], deadline: Deadline) -> Result:
+    """Assumptions that contradict each other would make every claim true."""
+    if not words.assumptions:
+        return decide()
+
+    def alone(formula: Formula) -> Claim:
+        return Claim(formula, FALSE)
+
+    consistency = words.settle(alone(join(AND, words.assumptions)), Deadline(deadline.left(0.5)))
+    if consistency.proof:
+        conflict, _ = _minimal_conflict(words, words.assumptions, alone, deadline)
+        listed = ", ".join(abbreviate(words.assumptions[index], 60) for index in conflict)
+        what = "the assumptions contradict each other" if len(conflict) > 1 else "an assumption never holds"
+        return Result(verdict="error", message=f"{what}, so no word is left to check: {listed}")
+    result = decide()
+    if consistency.word or result.witness or result.counterexample:
+        return result
+    doubt = f"it is undecided whether any word satisfies the assumptions: {consistency.trouble}"
+    return replace(result, warnings=(*result.warnings, doubt))
+
+
+def _minimal_conflict(
+    words: Words, formulas: Sequence[Formula], claim: Callable[[Formula], Claim], deadline: Deadline
+) -> tuple[tuple[int, ...], bool]:
+    """Indices of formulas that conflict, as all do, and whether each is known to be needed.
+
+    Drop as many from the end as can go, halving the number until one turns out to be needed.
+    """
+    candidates, needed = list(range(len(formulas))), list[int]()
+    count, minimal = len(candidates), True
+    while candidates and deadline.left():
+        count = min((count + 1) // 2, len(candidates))
+        rest = join(AND, [formulas[index] for index in candidates[:-count] + needed])
+        finding = words.settle(claim(rest), Deadline(deadline.left(_SHARE_OF_ONE_CHECK)))
+        if finding.proof:
+            del candidates[-count:]
+            count *= 2
+        elif count == 1:
+            needed.insert(0, candidates.pop())
+            count, minimal = len(candidates), minimal and bool(finding.word)
+    return tuple(candidates + needed), minimal and not candidates

@@ -1,0 +1,1 @@
+"""Which letters can occur, where atoms compare variables."""

@@ -1,0 +1,1 @@
+"""Satisfiability on the symbolic tableau: a complete procedure that needs a SAT solver alone."""
