@@ -6,7 +6,7 @@ from random import Random
 from corpus.sampling import BINARY, random_formula
 from normalizer import Formula, LimitError, derive, parse
 from normalizer.formula import ATOM, CONTEXT, IMPLIES, TRUE, atom, subformulas, substitute, with_args
-from normalizer.rules.catalogue import all_rules
+from normalizer.rules.catalogue import all_rules, rule_names
 from normalizer.syntax.rule import Rule
 
 STRATEGIES = ("small", "paper")
@@ -23,7 +23,8 @@ def rules_used(formula: Formula, strategy: str) -> set[str]:
 
 def witnesses() -> Iterator[Formula]:
     """Formulas that are each the first to use some rule."""
-    missing = {rule.name for rule in all_rules()}
+    # The rules of `--initial` each fire on their own left side, and need no search.
+    missing = {rule.name for rule in all_rules()}.difference(rule_names("initial"))
     for rule in all_rules():
         for formula in _candidates(rule):
             if rule.name not in missing:

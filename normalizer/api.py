@@ -8,6 +8,7 @@ from normalizer.options import FORMS, STRATEGIES, check_choice
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.trace import Trace
 from normalizer.rewrite.engine.traits import traits
+from normalizer.rewrite.past.start import at_start
 from normalizer.rewrite.pipeline import Pipeline
 from normalizer.syntax.parser import FormulaLike, as_property, parse
 
@@ -22,15 +23,17 @@ def normalize(
     form: str = "primal",
     strategy: str = "small",
     *,
+    initial: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     timeout: float | None = None,
 ) -> Formula:
     """An equivalent formula in normal form.
 
     `form` is "primal", "dual" or "delta2", and `strategy` is "small", "paper" or "closed-form".
+    With `initial`, the result need agree with the formula at the first position only.
     Raises `ParseError`, `LimitError`, or `TimeoutError` after `timeout` seconds.
     """
-    return _rewrite(parse(formula, limits=limits), form, strategy, limits, timeout, None)
+    return _rewrite(parse(formula, limits=limits), form, strategy, limits, initial, timeout, None)
 
 
 def derive(
@@ -38,32 +41,47 @@ def derive(
     form: str = "primal",
     strategy: str = "small",
     *,
+    initial: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     timeout: float | None = None,
 ) -> Derivation:
     """Like `normalize`, with every step that leads to the same result."""
     found = as_property(formula, limits)
-    return derive_parsed(found.formula, found.spot_text, form, strategy, limits, timeout)
+    return derive_parsed(found.formula, found.spot_text, form, strategy, limits, timeout, initial)
 
 
 def derive_parsed(
-    formula: Formula, text: str | None, form: str, strategy: str, limits: Limits, timeout: float | None
+    formula: Formula,
+    text: str | None,
+    form: str,
+    strategy: str,
+    limits: Limits,
+    timeout: float | None,
+    initial: bool = False,
 ) -> Derivation:
     """`text`, if given, is what the certificate states as its input."""
     if strategy == "closed-form":
         raise LtlError(NO_DERIVATION)
     trace = Trace()
-    output = _rewrite(formula, form, strategy, limits, timeout, trace)
-    return Derivation(formula, output, form, strategy, trace.proof(formula, output), text)
+    output = _rewrite(formula, form, strategy, limits, initial, timeout, trace)
+    proof = trace.proof(at_start(formula), at_start(output)) if initial else trace.proof(formula, output)
+    return Derivation(formula, output, form, strategy, proof, text, initial)
 
 
 def _rewrite(
-    formula: Formula, form: str, strategy: str, limits: Limits, timeout: float | None, trace: Trace | None
+    formula: Formula,
+    form: str,
+    strategy: str,
+    limits: Limits,
+    initial: bool,
+    timeout: float | None,
+    trace: Trace | None,
 ) -> Formula:
     check_choice("form", form, FORMS)
     check_choice("strategy", strategy, STRATEGIES)
     try:
-        output = Pipeline(Engine(formula, trace, limits, timeout), strategy)(formula, form)
+        pipeline = Pipeline(Engine(formula, trace, limits, timeout), strategy)
+        output = pipeline.initially(formula, form) if initial else pipeline(formula, form)
     finally:
         traits.trim()
     if output.size > limits.max_size:

@@ -163,19 +163,19 @@ TRUE, FALSE, HOLE = named("1", ""), named("0", ""), named(HOLE_OP, "")
 
 def make(op: str, args: tuple[Formula, ...]) -> Formula:
     """The formula with this operator and these operands."""
+    identity = (op, args)
+    entry = _pool.get(identity)
+    if entry is not None and (known := entry()) is not None:
+        return known
     if op in JUNCTIONS:
         return join(op, args)
     inner = args[0].op
-    if op == "G" and inner == "F":
-        op, args = "GF", args[0].args
-    elif op == "F" and inner == "G":
-        op, args = "FG", args[0].args
-    elif (op == "GF" and inner == "G") or (op == "FG" and inner == "F"):
+    if (op == "G" and inner == "F") or (op == "F" and inner == "G"):
+        return make(op + inner, args[0].args)
+    if (op == "GF" and inner == "G") or (op == "FG" and inner == "F"):
         # Fuse from the inside, as reading the printed text would.
         return make(op[0], (make(op[1], args),))
-    identity = (op, args)
-    entry = _pool.get(identity)
-    return (entry and entry()) or _create(identity, op, args, "")
+    return _create(identity, op, args, "")
 
 
 def join(op: str, parts: Iterable[Formula]) -> Formula:

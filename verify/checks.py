@@ -17,7 +17,7 @@ def check_form(formula: FormulaLike, form: str = "primal") -> Result:
     """
     check_choice("form", form, FORMS)
     given = parse(formula)
-    fault, violations, least_class = shape_of(given, form)
+    fault, violations, least_class, _ = shape_of(given, form)
     return Result(
         verdict="refuted" if fault else "proved",
         message=fault,
@@ -44,6 +44,7 @@ def check_certificate(certificate: Certificate) -> Result:
         input=certificate.input,
         output=certificate.output,
         form=certificate.form,
+        initial=certificate.initial,
         violations=shape.violations,
         formula_class=shape.least_class,
         steps={"total": sum(isinstance(step, RuleStep) for step in certificate.steps)},

@@ -39,6 +39,7 @@ class _Job(NamedTuple):
     reader: Reader
     form: str
     strategy: str
+    initial: bool
     timeout: float | None
     certify: bool
     explain: bool
@@ -62,12 +63,23 @@ class _Job(NamedTuple):
         found = self.reader.read(entry, notes)
         text = self.reader.spot_text(found) if self.certify or self.as_json else None
         record: dict[str, Any] = {"source": entry.source, "input": text}
+        if self.initial:
+            record["initial"] = True
         if self.certify or self.explain:
-            derivation = derive_parsed(found.formula, text, self.form, self.strategy, limits, self.timeout)
+            derivation = derive_parsed(
+                found.formula, text, self.form, self.strategy, limits, self.timeout, self.initial
+            )
             record["output"] = in_syntax(derivation.output, self.target, limits)
             record["steps"] = {"total": len(derivation.steps)}
         else:
-            output = normalize(found.formula, self.form, self.strategy, limits=limits, timeout=self.timeout)
+            output = normalize(
+                found.formula,
+                self.form,
+                self.strategy,
+                initial=self.initial,
+                limits=limits,
+                timeout=self.timeout,
+            )
             record["output"] = in_syntax(output, self.target, limits)
         if "\n" in record["output"]:
             raise LtlError("the name of a quoted atom has a line break in it")
@@ -88,6 +100,7 @@ def _options(argv: list[str]) -> Namespace:
     arguments.add_formulas(parser)
     arguments.add_form(parser)
     arguments.add_strategy(parser)
+    arguments.add_initial(parser)
     add = parser.add_argument
     add("--to", choices=TARGETS, default=TARGETS[0], help="the syntax of the output (default: spot)")
     add("--certificate", metavar="FILE", help="write a proof of each result; with -, in place of the results")
@@ -108,6 +121,7 @@ def main(argv: list[str]) -> int:
         arguments.reader_of(options),
         options.form,
         options.strategy,
+        options.initial,
         options.timeout,
         certify,
         options.explain,

@@ -2,16 +2,19 @@
 
 from normalizer.derivation.certificate import certificate_line
 from normalizer.derivation.explain import explain
-from normalizer.derivation.steps import Congruence, Step
+from normalizer.derivation.steps import AnyStep, Congruence, Step
 from normalizer.formula import Formula
 
 __all__ = ["Congruence", "Derivation", "Step"]
 
 
 class Derivation:
-    """How `input` was rewritten to `output`, which is in the normal form `form`."""
+    """How `input` was rewritten to `output`, which is in the normal form `form`.
 
-    __slots__ = ("_proof", "_text", "form", "input", "output", "strategy")
+    If `initial`, the two need agree at the first position only.
+    """
+
+    __slots__ = ("_proof", "_text", "form", "initial", "input", "output", "strategy")
 
     def __init__(
         self,
@@ -19,10 +22,12 @@ class Derivation:
         output: Formula,
         form: str,
         strategy: str,
-        proof: tuple[Step | Congruence, ...],
+        proof: tuple[AnyStep, ...],
         text: str | None = None,
+        initial: bool = False,
     ) -> None:
         self.input, self.output, self.form, self.strategy = input, output, form, strategy
+        self.initial = initial
         self._proof = proof
         self._text = text
 
@@ -34,7 +39,7 @@ class Derivation:
     def certificate(self) -> str:
         """One line of JSON, for `ltl-certify proof` or `verify.certify`."""
         text = str(self.input) if self._text is None else self._text
-        return certificate_line(text, str(self.output), self.form, self._proof)
+        return certificate_line(text, str(self.output), self.form, self._proof, self.initial)
 
     def explain(self, width: int = 100, max_steps: int | None = None) -> str:
         """The first steps for a person to read, with formulas abbreviated to `width` characters."""

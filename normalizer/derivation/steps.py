@@ -1,4 +1,4 @@
-"""The two kinds of step in a derivation."""
+"""The kinds of step in a derivation."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,6 +12,7 @@ _GROUP_STAGES = {
     "implication": "side condition",
     "small": "restructure",
     "past": "separation",
+    "initial": "first position",
 }
 
 
@@ -54,3 +55,14 @@ class Congruence(NamedTuple):
     @property
     def after(self) -> Formula:
         return make(self.op, self.new)
+
+
+class Renaming(NamedTuple):
+    """Earlier steps rewrote `before` to `after`, and the same holds with other atoms."""
+
+    before: Formula
+    after: Formula
+    atoms: Mapping[Formula, Formula]
+
+
+AnyStep = Step | Congruence | Renaming

@@ -1,15 +1,20 @@
 """From a parsed formula to its normal form: the order of the stages, and the three forms."""
 
 from collections.abc import Callable
+from functools import partial
 
-from normalizer.errors import LimitError
 from normalizer.formula import JUNCTIONS, NOT, Formula, negation, subformulas
 from normalizer.rewrite.classes import Alternation
 from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, traits
+from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, PAST, traits
+from normalizer.rewrite.families import by_families
 from normalizer.rewrite.paper.stages import Paper
+from normalizer.rewrite.past.start import Start, also_at_start
 from normalizer.rewrite.simplify.basic import Simplifier
 from normalizer.rewrite.simplify.negation import NegationNormalForm
+from normalizer.rewrite.simplify.reduce import Reducer
+
+_GOOD_GROWTH = 2
 
 
 class Pipeline:
@@ -32,12 +37,49 @@ class Pipeline:
             self._primal = ClosedForm(engine, self._basic)
 
     def __call__(self, formula: Formula, form: str) -> Formula:
-        formula = self._engine.check_size(self._basic(self._nnf(formula)))
-        if traits[formula] & FUTURE_UNDER_PAST:
-            from normalizer.rewrite.past.separation import Separation
-            from normalizer.rewrite.simplify.reduce import Reducer
+        def normalize(part: Formula) -> Formula:
+            return self._normal(self._separated(self._plain(part)), form)
 
-            formula = Separation(self._engine, self._basic, Reducer(self._engine))(formula)
+        # The other strategies are published procedures, and run as they stand.
+        return (
+            by_families(self._engine, formula, normalize) if self._strategy == "small" else normalize(formula)
+        )
+
+    def initially(self, formula: Formula, form: str) -> Formula:
+        """A normal form that need agree with the formula at the first position only."""
+        engine = self._engine
+        if not traits[formula] & PAST:
+            return also_at_start(engine, formula, self(formula, form))
+        formula = Start(engine, self._basic)(also_at_start(engine, formula, self._plain(formula)))
+        if not traits[formula] & FUTURE_UNDER_PAST:
+            return self._finished_at_start(formula, form)
+        reduce = Reducer(engine)
+        simple = also_at_start(engine, formula, reduce(formula))
+
+        def route(raising: bool) -> Formula:
+            reduced = Start(engine, reduce, raising)(simple)
+            return Pipeline(engine, self._strategy)._finished_at_start(reduced, form)
+
+        # Raising usually saves most of the separation, but sometimes its copies cost more.
+        return engine.smallest([partial(route, True), partial(route, False)], _GOOD_GROWTH * simple.size)
+
+    def _finished_at_start(self, formula: Formula, form: str) -> Formula:
+        """Each stage may bring past operators to the top level."""
+        start = Start(self._engine, self._basic)
+        formula = start(also_at_start(self._engine, formula, self._separated(formula)))
+        return start(also_at_start(self._engine, formula, self._normal(formula, form)))
+
+    def _plain(self, formula: Formula) -> Formula:
+        return self._engine.check_size(self._basic(self._nnf(formula)))
+
+    def _separated(self, formula: Formula) -> Formula:
+        if not traits[formula] & FUTURE_UNDER_PAST:
+            return formula
+        from normalizer.rewrite.past.separation import Separation
+
+        return Separation(self._engine, self._basic, Reducer(self._engine))(formula)
+
+    def _normal(self, formula: Formula, form: str) -> Formula:
         return {"primal": self._primal, "dual": self._dual, "delta2": self._delta2}[form](formula)
 
     def _dual(self, formula: Formula) -> Formula:
@@ -66,16 +108,7 @@ class Pipeline:
         return self._basic(done[formula])
 
     def _smaller_form(self, part: Formula) -> Formula:
-        results, refusal = [], None
-        for normalize in (self._primal, self._dual):
-            work = self._engine.work
-            try:
-                results.append(normalize(part))
-            except LimitError as error:
-                refusal, self._engine.work = error, work
-        if refusal and not results:
-            raise refusal
-        return min(results, key=_size)
+        return self._engine.smallest([partial(self._primal, part), partial(self._dual, part)])
 
 
 def _size(formula: Formula) -> int:

@@ -21,22 +21,26 @@ def certify(
     form: str | None = None,
     strategy: str = "small",
     *,
+    initial: bool | None = None,
     limits: Limits = DEFAULT_LIMITS,
     timeout: float | None = None,
 ) -> Result:
     """Normalize a formula and check its certificate, which needs no solver.
 
     Given a `Derivation`, or a certificate as text or as parsed JSON, only check that. `form` is
-    then the one it claims, and otherwise "primal".
+    then the one it claims, and otherwise "primal". With `initial`, the output need equal the input at
+    the first position only. A given certificate may claim just that unless `initial` is False, and
+    the result's `initial` says whether it does.
     """
     check_choice("form", form or "primal", FORMS)
     check_choice("strategy", strategy, STRATEGIES)
     if isinstance(subject, Derivation | Mapping) or _is_json(subject):
         result = _check_given(subject, limits)
+        result = expecting(result, initial=False) if initial is False else result
         return expecting(result, form=form) if form else result
     try:
         found = as_property(subject, limits)
-        task = Task(found.formula, found.spot_text, form or "primal", strategy, limits)
+        task = Task(found.formula, found.spot_text, form or "primal", strategy, limits, bool(initial))
         if strategy != "closed-form":
             return derive_checked(task, timeout).chain
         from verify.decide.verifier import Verifier

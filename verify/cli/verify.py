@@ -22,7 +22,7 @@ from verify.decide.verifier import Verifier
 from verify.defaults import VERIFY_SECONDS
 from verify.reports.attempts import attempt
 from verify.reports.rows import Row, change, row_of
-from verify.reports.tally import Tally, counted
+from verify.reports.tally import AT_FIRST_POSITION, Tally, counted
 
 _DESCRIPTION = """\
 Normalize formulas, and check every step with Spot and Z3. With --rules, prove or refute your
@@ -42,6 +42,7 @@ def _options(argv: list[str]) -> Namespace:
     arguments.add_formulas(parser)
     arguments.add_form(parser)
     arguments.add_strategy(parser)
+    arguments.add_initial(parser)
     add_solver_options(parser)
     add = parser.add_argument
     add("--concrete", action="store_true", help="give the solvers the literal steps, not their skeletons")
@@ -113,8 +114,10 @@ def _verify_formula(solvers: Solvers, options: Namespace, entry: Entry, warnings
     found = reader.read(entry, warnings)
     formula, text = found.formula, reader.spot_text(found)
     verifier = Verifier(solvers, options.bound, options.timeout, options.concrete, options.report is not None)
-    result, derivation = verifier.verify(Task(formula, text, options.form, options.strategy, reader.limits))
+    task = Task(formula, text, options.form, options.strategy, reader.limits, options.initial)
+    result, derivation = verifier.verify(task)
     how = counted(result.steps["total"], "step") if result.steps else "end to end" if result.output else ""
+    how = f"{AT_FIRST_POSITION}, {how}" if how and result.initial else how
     row = row_of(entry.source, result, change(result, "=>") + (f"  ({how})" if how else ""))
     row.record["input"] = text
     return row._replace(derivation=derivation)

@@ -28,6 +28,7 @@ class Task(NamedTuple):
     form: str
     strategy: str
     limits: Limits
+    initial: bool = False
 
 
 class Derived(NamedTuple):
@@ -40,28 +41,34 @@ class Derived(NamedTuple):
 def check_derivation(derivation: Derivation, limits: Limits) -> Result:
     line = derivation.certificate()
     result = replace(check_line(line, limits), certificate=line)
-    return expecting(result, input=derivation.input, output=derivation.output)
+    return expecting(result, input=derivation.input, output=derivation.output, initial=derivation.initial)
 
 
 def expecting(result: Result, **claim: object) -> Result:
     """A valid certificate for some other claim proves nothing."""
     for field, wanted in claim.items():
         if result and getattr(result, field) != wanted:
-            return replace(result, verdict="refuted", message=f"the certificate is for a different {field}")
+            what = "range of positions" if field == "initial" else field
+            return replace(result, verdict="refuted", message=f"the certificate is for a different {what}")
     return result
 
 
 def derive_checked(task: Task, seconds: float | None, explain: bool = False) -> Derived:
-    derivation = derive_parsed(*task, seconds)
+    derivation = derive_parsed(
+        task.formula, task.text, task.form, task.strategy, task.limits, seconds, task.initial
+    )
     rules = Counter(step.rule for step in derivation.steps)
     explanation = derivation.explain(140, _EXPLAINED_STEPS) if explain else ""
-    chain = expecting(check_derivation(derivation, task.limits), input=task.formula, form=task.form)
+    chain = expecting(
+        check_derivation(derivation, task.limits), input=task.formula, form=task.form, initial=task.initial
+    )
     return Derived(chain, rules, explanation)
 
 
 def printed_output(task: Task, seconds: float | None) -> Formula:
     """The normal form as it reads back from its text, for a strategy that has no derivation."""
-    text = str(normalize(task.formula, task.form, task.strategy, limits=task.limits, timeout=seconds))
+    formula, _, form, strategy, limits, initial = task
+    text = str(normalize(formula, form, strategy, initial=initial, limits=limits, timeout=seconds))
     return Parser(text, limits=Limits(max_input=len(text), max_depth=len(text))).whole_text()
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -15,10 +16,18 @@ from verify.decide.solvers import Answer, Deadline, Solvers
 from verify.engines import BOUNDED, SPOT
 from verify.engines.claim import Claim, for_all_contexts
 from verify.kernel.certificate import RuleStep, read_certificate
+from verify.kernel.checker import InvalidStep, Knowledge
 from verify.lasso import Lasso
 
 METHODS = ("abstraction", "contexts", "concrete")
 _STEP_SECONDS = 10.0
+
+
+class _Numbered(NamedTuple):
+    number: int
+    rule: str
+    lhs: Formula
+    rhs: Formula
 
 
 class WrongStep(NamedTuple):
@@ -99,16 +108,22 @@ class StepChecks:
         return answer.found_none
 
     @cached_property
-    def _steps(self) -> list[tuple[int, RuleStep]]:
+    def _steps(self) -> list[_Numbered]:
         """The rule steps, numbered among all steps of the certificate, as the checker does."""
         certificate = read_certificate(self._derived.chain.certificate or "", self._limits)
-        return [(n, step) for n, step in enumerate(certificate.steps, 1) if isinstance(step, RuleStep)]
+        known, found = Knowledge(), []
+        for number, step in enumerate(certificate.steps, 1):
+            # A step that is no instance of a rule has no sides, and the checker has refuted it.
+            if isinstance(step, RuleStep):
+                with suppress(InvalidStep):
+                    rule, instance = known.instantiate(step)
+                    found.append(_Numbered(number, step.rule, instance[rule.lhs], instance[rule.rhs]))
+        return found
 
     def _check_steps(self, engine: str, rules: set[str], concrete: bool) -> None:
-        chosen = [(number, step) for number, step in self._steps if step.rule in rules]
+        chosen = [step for step in self._steps if step.rule in rules]
 
-        def check(numbered: tuple[int, RuleStep]) -> tuple[str, Answer]:
-            step = numbered[1]
+        def check(step: _Numbered) -> tuple[str, Answer]:
             abstract: Iterable[Claim] = () if concrete else list(skeletons(step.lhs, step.rhs))[:-1]
             for claim in abstract:
                 if (answer := self._ask(engine, claim)).found_none:
@@ -116,10 +131,12 @@ class StepChecks:
             return "concrete", self._ask(engine, Claim(step.lhs, step.rhs, everywhere=True))
 
         answers = in_order(check, chosen, self._solvers.workers.jobs)
-        for (number, step), (method, answer) in zip(chosen, list(answers), strict=True):
+        for step, (method, answer) in zip(chosen, list(answers), strict=True):
             if answer.found_none:
                 self._settled[answer.engine][step.rule, method] += 1
             elif answer.word:
-                self.wrong = self.wrong or WrongStep(number, step.rule, (step.lhs, step.rhs), answer.word)
+                self.wrong = self.wrong or WrongStep(
+                    step.number, step.rule, (step.lhs, step.rhs), answer.word
+                )
             else:
                 self.troubles[answer.trouble] = None

@@ -8,13 +8,11 @@ from normalizer.shell.workers import WorkerFailure
 from verify.checks import check_form
 from verify.decide.deriving import Derived, Task, derive_checked, printed_output
 from verify.decide.equivalence import compare
-from verify.decide.solvers import Answer, Deadline, Solvers
+from verify.decide.solvers import Deadline, Solvers
 from verify.decide.steps import StepChecks
+from verify.decide.whole import compare_whole
 from verify.engines import BOUNDED
-from verify.engines.claim import Claim
 from verify.result import EngineContradiction, Result, Verdict
-
-_END_TO_END_SECONDS = 1.0
 
 
 class Verifier(NamedTuple):
@@ -31,7 +29,7 @@ class Verifier(NamedTuple):
             if task.strategy == "closed-form":
                 output = call(printed_output, task, None, seconds=self.seconds)
                 result = compare(self.solvers, task.formula, output, self.bound, deadline, task.limits)
-                return with_form(result, task.form), ""
+                return replace(with_form(result, task.form), initial=task.initial), ""
             derived = call(derive_checked, task, None, self.explain, seconds=self.seconds)
         except WorkerFailure as failure:
             return Result(
@@ -45,12 +43,8 @@ class Verifier(NamedTuple):
             return chain
         steps = StepChecks(self.solvers, derived, limits, self.bound, deadline)
         steps.run(self.concrete)
-        whole = Answer()
-        if chain.input is not chain.output:
-            seconds = deadline.left(at_most=_END_TO_END_SECONDS)
-            whole = self.solvers.ask(BOUNDED, Claim(chain.input, chain.output), seconds, self.bound)
-        end_to_end = "bounded" if whole.found_none else "refuted" if whole.word else "unknown"
-        result = replace(chain, steps=steps.counts() | {"end_to_end": end_to_end})
+        whole = compare_whole(self.solvers, chain.input, chain.output, self.bound, deadline)
+        result = replace(chain, steps=steps.counts() | {"end_to_end": whole.outcome})
         if wrong := steps.wrong:
             message = f"step {wrong.number} ({wrong.rule}) changes the language"
             result = replace(result, message=message, instance=wrong.sides, counterexample=wrong.word)
@@ -63,9 +57,7 @@ class Verifier(NamedTuple):
             raise EngineContradiction(
                 f"the certificate is valid, but {result.message}: {result.counterexample}"
             )
-        # Running out of its small budget is usual for the end-to-end search. Anything else is news.
-        news = [whole.trouble] if whole.trouble and "out of time" not in whole.trouble else []
-        result = replace(result, message="; ".join([*steps.troubles, *news]))
+        result = replace(result, message="; ".join(filter(None, [*steps.troubles, whole.news])))
         if steps.all_settled_by(*self.solvers.provers):
             return result
         verdict: Verdict = "bounded" if steps.all_settled_by(BOUNDED) else "unknown"

@@ -1,7 +1,8 @@
 """Read a certificate into formulas. This checks its shape; `checker` checks its claim."""
 
 import json
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 from normalizer.errors import LtlError, ParseError
 from normalizer.formula import (
@@ -21,26 +22,43 @@ from normalizer.syntax.strict.parser import Parser
 from verify.kernel.form import FORMS
 
 _LEAVES = {leaf.op: leaf for leaf in (TRUE, FALSE, HOLE)}
+_ARITY = dict.fromkeys(UNARY_OPS, 1) | dict.fromkeys(BINARY_OPS, 2)
+_KINDS = {int: "a whole number", bool: "true or false", str: "a string", list: "a list", dict: "an object"}
+
+T = TypeVar("T")
+Node = tuple[Formula, str, tuple[Formula, ...]]
+"""A formula, with the operator and the operands, in the certificate's order, that it was made of."""
 
 
 class RuleStep(NamedTuple):
     rule: str
-    bindings: dict[str, Formula]
-    lhs: Formula
-    rhs: Formula
+    values: tuple[Formula, ...]
+    """What the rule's names stand for, in the order of the names."""
+    stated: tuple[list[str], Formula, Formula] | None = None
+    """Version 1 also gives those names, and the two sides."""
 
 
 class OperandStep(NamedTuple):
-    op: str
-    lhs: tuple[Formula, ...]
-    rhs: tuple[Formula, ...]
+    lhs: Node
+    rhs: Node
+
+
+class SubstitutionStep(NamedTuple):
+    lhs: Formula
+    rhs: Formula
+    replacements: dict[Formula, Formula]
+
+
+Step = RuleStep | OperandStep | SubstitutionStep
 
 
 class Certificate(NamedTuple):
     input: Formula
     output: Formula
     form: str
-    steps: list[RuleStep | OperandStep]
+    steps: list[Step]
+    initial: bool
+    """Whether the claim is about the first position only."""
 
 
 def read_certificate(line: str, limits: Limits) -> Certificate:
@@ -52,16 +70,16 @@ def read_certificate(line: str, limits: Limits) -> Certificate:
         raise ParseError(f"not a certificate: invalid JSON ({reason})", line, error.pos) from None
     except (RecursionError, ValueError) as error:
         raise LtlError(f"not a certificate: {error}") from None
-    if (version := _field(data, "version", int, "the certificate")) != 1:
+    if (version := _field(data, "version", int)) not in (1, 2):
         raise LtlError(f"certificate format version {version} is not known to this release")
-    if (form := _field(data, "form", str, "the certificate")) not in FORMS:
+    if (form := _field(data, "form", str)) not in FORMS:
         raise LtlError(f"the certificate claims the unknown form {form[:40]!r}")
-    nodes: list[Formula] = []
-    for number, row in enumerate(_field(data, "nodes", list, "the certificate")):
-        nodes.append(_node(row, nodes, f"node {number}"))
-    rows = _field(data, "steps", list, "the certificate")
-    steps = [_step(row, nodes, f"step {number}") for number, row in enumerate(rows, 1)]
-    return Certificate(_text(data, "input", limits), _text(data, "output", limits), form, steps)
+    initial = version == 2 and _field(data, "initial", bool)
+    nodes: list[Node] = []
+    _read_rows(_field(data, "nodes", list), _node, nodes, nodes, "node", 0)
+    steps: list[Step] = []
+    _read_rows(_field(data, "steps", list), _step if version == 2 else _old_step, nodes, steps, "step", 1)
+    return Certificate(_text(data, "input", limits), _text(data, "output", limits), form, steps, initial)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -71,15 +89,14 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-def _field(data: object, key: str, kind: type, place: str) -> Any:
+def _field(data: object, key: str, kind: type, place: str = "the certificate") -> Any:
     if not isinstance(data, dict) or type(data.get(key)) is not kind:
-        expected = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}[kind]
-        raise LtlError(f'{place} must be an object whose "{key}" is {expected}')
+        raise LtlError(f'{place} must be an object whose "{key}" is {_KINDS[kind]}')
     return data[key]
 
 
 def _text(data: object, key: str, limits: Limits) -> Formula:
-    text = _field(data, key, str, "the certificate")
+    text = _field(data, key, str)
     # The text is in memory already, and an output may be longer and deeper than any input.
     roomy = limits._replace(max_input=len(text), max_depth=len(text))
     try:
@@ -88,41 +105,66 @@ def _text(data: object, key: str, limits: Limits) -> Formula:
         raise LtlError(f"the certificate's {key}, {error}") from None
 
 
-def _node(row: object, nodes: list[Formula], place: str) -> Formula:
-    if not isinstance(row, list) or not row or not isinstance(row[0], str):
-        raise LtlError(f"{place} must be a list that starts with an operator")
-    op, *rest = row
-    if op == ATOM and len(rest) == 1 and isinstance(rest[0], str):
-        return atom(rest[0])
-    if op in _LEAVES and not rest:
-        return _LEAVES[op]
-    return make(op, _operands(op, rest, nodes, place))
+def _read_rows(
+    rows: list[Any],
+    read: Callable[[Any, list[Node]], T],
+    nodes: list[Node],
+    into: list[T],
+    noun: str,
+    first: int,
+) -> None:
+    try:
+        rows.reverse()
+        while rows:  # A row takes more memory than what it is read into.
+            into.append(read(rows.pop(), nodes))
+    except LtlError as error:
+        raise LtlError(f"{noun} {len(into) + first}: {error}") from None
 
 
-def _operands(op: str, references: list[Any], nodes: list[Formula], place: str) -> tuple[Formula, ...]:
-    count = len(references)
-    if not (
-        (op in UNARY_OPS and count == 1)
-        or (op in BINARY_OPS and count == 2)
-        or (op in JUNCTIONS and count > 1)
-    ):
-        raise LtlError(f"{place}: there is no operator {op[:40]!r} with {count} operands")
-    return tuple(_lookup(reference, nodes, place) for reference in references)
+def _node(row: object, nodes: list[Node]) -> Node:
+    if type(row) is not list or not row or type(op := row[0]) is not str:
+        raise LtlError("it must be a list that starts with an operator")
+    if op == ATOM and len(row) == 2 and type(row[1]) is str:
+        return atom(row[1]), op, ()
+    if op in _LEAVES and len(row) == 1:
+        return _LEAVES[op], op, ()
+    count = len(row) - 1
+    if not (count > 1 if op in JUNCTIONS else count == _ARITY.get(op)):
+        raise LtlError(f"there is no operator {op[:40]!r} with {count} operands")
+    operands = _formulas(row[1:], nodes)
+    return make(op, operands), op, operands
 
 
-def _lookup(reference: object, nodes: list[Formula], place: str) -> Formula:
-    if type(reference) is not int or not 0 <= reference < len(nodes):
-        raise LtlError(f"{place} must refer to earlier nodes by their numbers")
-    return nodes[reference]
+def _formulas(references: list[Any], nodes: list[Node]) -> tuple[Formula, ...]:
+    found = []
+    for number in references:
+        if type(number) is not int or not 0 <= number < len(nodes):
+            raise LtlError("it must refer to earlier nodes by their numbers")
+        found.append(nodes[number][0])
+    return tuple(found)
 
 
-def _step(row: object, nodes: list[Formula], place: str) -> RuleStep | OperandStep:
+def _step(row: object, nodes: list[Node]) -> Step:
+    if type(row) is list and row and type(row[0]) is str:
+        return RuleStep(row[0], _formulas(row[1:], nodes))
+    if type(row) is not list or not row or len(row) % 2:
+        raise LtlError("it must be a list of a rule's name and nodes, or of pairs of nodes")
+    lhs, rhs, *pairs = _formulas(row, nodes)
+    if pairs:
+        return SubstitutionStep(lhs, rhs, dict(zip(pairs[::2], pairs[1::2], strict=True)))
+    return OperandStep(nodes[row[0]], nodes[row[1]])
+
+
+def _old_step(row: object, nodes: list[Node]) -> Step:
+    """A step of version 1."""
     if isinstance(row, dict) and "rule" not in row:
-        op = _field(row, "op", str, place)
-        old, new = (_operands(op, _field(row, side, list, place), nodes, place) for side in ("lhs", "rhs"))
-        return OperandStep(op, old, new)
-    bindings = {
-        name: _lookup(value, nodes, place) for name, value in _field(row, "with", dict, place).items()
-    }
-    lhs, rhs = (_lookup(_field(row, side, int, place), nodes, place) for side in ("lhs", "rhs"))
-    return RuleStep(_field(row, "rule", str, place), bindings, lhs, rhs)
+        op = _field(row, "op", str, "it")
+        old, new = (_node([op, *_field(row, side, list, "it")], nodes) for side in ("lhs", "rhs"))
+        if not old[2] or not new[2]:
+            raise LtlError(f"there is no operator {op[:40]!r} with such operands")
+        return OperandStep(old, new)
+    bindings = _field(row, "with", dict, "it")
+    names = sorted(bindings)
+    lhs, rhs = _formulas([_field(row, side, int, "it") for side in ("lhs", "rhs")], nodes)
+    values = _formulas([bindings[name] for name in names], nodes)
+    return RuleStep(_field(row, "rule", str, "it"), values, (names, lhs, rhs))

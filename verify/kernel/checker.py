@@ -1,33 +1,36 @@
 """The certificate checker. docs/certificates.md argues why it is sound.
 
 It keeps classes of formulas that are known to agree at every position of every word. Each step
-joins two classes, and in the end the input and the output must be in the same one.
+joins two classes, and in the end the input and the output must be in the same one. For a claim
+about the first position only, `Z 0 & input` and `Z 0 & output` must.
 """
 
 from functools import cache
 from typing import Literal, NamedTuple
 
 from normalizer.formula import (
+    AND,
     ATOM,
     CONTEXT,
+    FALSE,
     FUTURE_OPS,
     HOLE,
     JUNCTIONS,
     Formula,
-    is_sugar,
     make,
     subformulas,
     substitute,
-    with_args,
 )
 from normalizer.syntax.rule import Rule
-from verify.kernel.certificate import Certificate, OperandStep, RuleStep
+from verify.kernel.certificate import Certificate, OperandStep, RuleStep, Step, SubstitutionStep
 from verify.kernel.form import Shape, shape_of
 from verify.kernel.ledger import proved_rule
 
 # What a formula has below it. A larger value wins.
 _NO_HOLE, _SAFE_HOLES, _UNSAFE_HOLE = range(3)
 _MAY_HOLD_HOLES = FUTURE_OPS | JUNCTIONS
+# `Z 0` holds at the first position and nowhere else.
+_FIRST_POSITION = make("Z", (FALSE,))
 
 
 class InvalidStep(Exception):
@@ -43,84 +46,109 @@ class Judgement(NamedTuple):
 def judge(certificate: Certificate) -> Judgement:
     shape = shape_of(certificate.output, certificate.form)
     fault = _fault_in_proof(certificate) or shape.fault
-    if not fault and any(map(is_sugar, subformulas(certificate.output))):
+    if not fault and shape.has_sugar:
         fault = "the output is not in negation normal form"
     return Judgement("refuted" if fault else "proved", fault, shape)
 
 
 def _fault_in_proof(certificate: Certificate) -> str:
-    known = _Knowledge()
+    known = Knowledge()
     for number, step in enumerate(certificate.steps, 1):
         try:
             if isinstance(step, RuleStep):
                 known.add_rule_step(step)
-            else:
+            elif isinstance(step, OperandStep):
                 known.add_operand_step(step)
+            else:
+                known.add_substitution_step(step)
         except InvalidStep as fault:
-            label = step.rule[:60] if isinstance(step, RuleStep) else f"operands of {step.op}"
-            return f"step {number} ({label!r}): {fault}"
-    if not known.equivalent(certificate.input, certificate.output):
+            return f"step {number} ({_label(step)!r}): {fault}"
+    sides = [certificate.input, certificate.output]
+    if certificate.initial:
+        sides = [make(AND, (_FIRST_POSITION, side)) for side in sides]
+    if not known.equivalent(*sides):
         last = f"after step {len(certificate.steps)}, the last" if certificate.steps else "with no steps"
         return f"{last}, the input and the output are not connected"
     return ""
 
 
+def _label(step: Step) -> str:
+    if isinstance(step, RuleStep):
+        return step.rule[:60]
+    return f"operands of {step.lhs[1]}" if isinstance(step, OperandStep) else "substitution"
+
+
 @cache
-def _parts(rule: Rule) -> tuple[list[Formula], list[str], list[str]]:
-    return list(subformulas(*rule.formulas())), rule.names(ATOM), rule.names(CONTEXT)
+def _parts(rule: Rule) -> tuple[list[str], list[Formula]]:
+    """The names of a rule in order, and its subformulas."""
+    return sorted(rule.names(ATOM) + rule.names(CONTEXT)), list(subformulas(*rule.formulas()))
 
 
-class _Knowledge:
+class Knowledge:
     def __init__(self) -> None:
         self._parents: dict[Formula, Formula] = {}
         self._holes: dict[Formula, int] = {HOLE: _SAFE_HOLES}
 
     def equivalent(self, one: Formula, other: Formula) -> bool:
-        return self._representative(one) is self._representative(other)
+        return one is other or self._representative(one) is self._representative(other)
 
     def add_operand_step(self, step: OperandStep) -> None:
-        if len(step.lhs) != len(step.rhs):
+        (lhs, op, old), (rhs, other_op, new) = step
+        # Without operands, equal operators would make any two atoms equivalent.
+        if op != other_op or not old:
+            raise InvalidStep("its sides are not one operator over operands")
+        if len(old) != len(new):
             raise InvalidStep("its sides have different numbers of operands")
-        for position, (old, new) in enumerate(zip(step.lhs, step.rhs, strict=True), 1):
-            if not self.equivalent(old, new):
-                raise InvalidStep(f"no earlier steps connect the two versions of operand {position}")
-        self._join(make(step.op, step.lhs), make(step.op, step.rhs))
+        for index, operand in enumerate(old):
+            if operand is not new[index] and not self.equivalent(operand, new[index]):
+                raise InvalidStep(f"no earlier steps connect the two versions of operand {index + 1}")
+        self._join(lhs, rhs)
+
+    def add_substitution_step(self, step: SubstitutionStep) -> None:
+        if not self.equivalent(step.lhs, step.rhs):
+            raise InvalidStep("no earlier steps connect its two formulas")
+        if any(replaced.op != ATOM for replaced in step.replacements):
+            raise InvalidStep("it replaces a formula that is not an atom")
+        self._join(substitute(step.lhs, step.replacements), substitute(step.rhs, step.replacements))
 
     def add_rule_step(self, step: RuleStep) -> None:
-        rule = proved_rule(step.rule)
-        if rule is None:
-            raise InvalidStep("no proved rule has this name")
-        instance = self._instantiate(rule, step.bindings)
-        if instance[rule.lhs] is not step.lhs or instance[rule.rhs] is not step.rhs:
+        rule, instance = self.instantiate(step)
+        lhs, rhs = instance[rule.lhs], instance[rule.rhs]
+        if step.stated and step.stated[1:] != (lhs, rhs):
             raise InvalidStep(f"it is not an instance of {rule.statement()}")
         for position, (left, right) in enumerate(rule.conditions, 1):
             if not self.equivalent(instance[left], instance[right]):
                 raise InvalidStep(f"no earlier steps establish condition {position} of {rule.statement()}")
-        self._join(step.lhs, step.rhs)
+        self._join(lhs, rhs)
 
-    def _instantiate(self, rule: Rule, bindings: dict[str, Formula]) -> dict[Formula, Formula]:
-        """The instance of each subformula of the rule. All names are replaced at once."""
-        patterns, variables, contexts = _parts(rule)
-        if bindings.keys() != {*variables, *contexts}:
-            raise InvalidStep(f"it must bind exactly: {', '.join(variables + contexts) or 'nothing'}")
-        for name in variables:
-            if self._holes_in(bindings[name]) != _NO_HOLE:
-                raise InvalidStep(f"the formula for {name} has a hole")
-        for name in contexts:
-            if self._holes_in(bindings[name]) == _NO_HOLE:
-                raise InvalidStep(f"the context {name} has no hole")
-            if self._holes_in(bindings[name]) == _UNSAFE_HOLE:
-                raise InvalidStep(f"the context {name} has a hole under a past operator, !, ->, <-> or xor")
+    def instantiate(self, step: RuleStep) -> tuple[Rule, dict[Formula, Formula]]:
+        """The step's rule, and the instance of each of its subformulas. All names are replaced at once."""
+        rule = proved_rule(step.rule)
+        if rule is None:
+            raise InvalidStep("no proved rule has this name")
+        names, patterns = _parts(rule)
+        if len(step.values) != len(names) or (step.stated and step.stated[0] != names):
+            raise InvalidStep(f"it must bind exactly: {', '.join(names) or 'nothing'}")
         instance: dict[Formula, Formula] = {}
         for pattern in patterns:
-            args = [instance[arg] for arg in pattern.args]
-            if pattern.op == ATOM:
-                instance[pattern] = bindings[pattern.name]
-            elif pattern.op == CONTEXT:
-                instance[pattern] = substitute(bindings[pattern.name], {HOLE: args[0]}, self._holes_in)
+            op, args = pattern.op, pattern.args
+            if op == ATOM:
+                instance[pattern] = value = step.values[names.index(pattern.name)]
+                if self._holes_in(value) != _NO_HOLE:
+                    raise InvalidStep(f"the formula for {pattern.name} has a hole")
+            elif op == CONTEXT:
+                context = step.values[names.index(pattern.name)]
+                instance[pattern] = self._filled(pattern.name, context, instance[args[0]])
             else:
-                instance[pattern] = with_args(pattern, args)
-        return instance
+                instance[pattern] = make(op, tuple(map(instance.__getitem__, args))) if args else pattern
+        return rule, instance
+
+    def _filled(self, name: str, context: Formula, filler: Formula) -> Formula:
+        if self._holes_in(context) == _NO_HOLE:
+            raise InvalidStep(f"the context {name} has no hole")
+        if self._holes_in(context) == _UNSAFE_HOLE:
+            raise InvalidStep(f"the context {name} has a hole under a past operator, !, ->, <-> or xor")
+        return substitute(context, {HOLE: filler}, self._holes_in)
 
     def _holes_in(self, formula: Formula) -> int:
         holes = self._holes
@@ -136,6 +164,8 @@ class _Knowledge:
             self._parents[one] = other
 
     def _representative(self, formula: Formula) -> Formula:
+        if formula not in self._parents:
+            return formula
         path = []
         while formula in self._parents:
             path.append(formula)

@@ -1,5 +1,6 @@
 """The normal-form checker. It works from the definition."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from normalizer.formula import (
@@ -20,6 +21,7 @@ from normalizer.formula import (
     WEAK_OPS,
     XOR,
     Formula,
+    is_sugar,
     make,
     subformulas,
 )
@@ -35,6 +37,9 @@ _SHARED = [
 _FORBIDDEN = {"primal": [(1, WEAK_OPS, STRONG_OPS), *_SHARED], "dual": [(1, STRONG_OPS, WEAK_OPS), *_SHARED]}
 # Other spellings of F and G: the operator, which operand is constant, and that constant.
 _SPELLINGS = {"U": ("F", 0, TRUE), "M": ("F", 1, TRUE), "R": ("G", 0, FALSE), "W": ("G", 1, FALSE)}
+
+Levels = tuple[int, int, int]
+"""The least i, j and k with a formula in Σi, Πj and Δk."""
 
 
 class Violation(NamedTuple):
@@ -53,20 +58,25 @@ class Shape(NamedTuple):
     """Why the formula is not in the form, or nothing if it is."""
     violations: tuple[Violation, ...]
     least_class: str | None
+    has_sugar: bool
 
 
 def shape_of(formula: Formula, form: str) -> Shape:
     """A formula with `->`, `<->`, `xor` or inner negations is judged by its negation normal form."""
-    plain = plain_form(formula)
-    violations = _violations(plain, "dual" if form == "dual" else "primal")
-    kind, level = _least_class(plain)
+    nodes = list(subformulas(formula))
+    has_sugar = any(map(is_sugar, nodes))
+    # Any other formula is its own plain form.
+    if has_sugar or TRUE in nodes or FALSE in nodes:
+        nodes = list(subformulas(plain_form(formula)))
+    violations = _violations(nodes, "dual" if form == "dual" else "primal")
+    kind, level = _least_class(nodes)
     name = None if any(violation.condition == 4 for violation in violations) else f"{kind}{level}"
     if not violations or (form == "delta2" and name and level <= 2):
-        return Shape("", (), name)
+        return Shape("", (), name, has_sugar)
     if form == "delta2" and name:
-        return Shape(f"in {name}, not in Δ2", violations, name)
+        return Shape(f"in {name}, not in Δ2", violations, name, has_sugar)
     broken = ", ".join(str(number) for number in sorted({violation.condition for violation in violations}))
-    return Shape(f"not in {form} form: breaks condition {broken}", violations, name)
+    return Shape(f"not in {form} form: breaks condition {broken}", violations, name, has_sugar)
 
 
 def plain_form(formula: Formula) -> Formula:
@@ -132,9 +142,8 @@ def _plain_node(node: Formula, positive: bool, args: list[Formula]) -> Formula:
     return make(op, tuple(args))
 
 
-def _violations(formula: Formula, form: str) -> tuple[Violation, ...]:
+def _violations(nodes: list[Formula], form: str) -> tuple[Violation, ...]:
     """For each way to break a condition, the first lowest pair that does."""
-    nodes = list(subformulas(formula))
     present = {node.op for node in nodes}
     found = []
     for condition, outer_ops, inner_ops in _FORBIDDEN[form]:
@@ -142,7 +151,7 @@ def _violations(formula: Formula, form: str) -> tuple[Violation, ...]:
             continue
         contains: dict[Formula, Formula] = {}
         for node in nodes:
-            inner = next((contains[arg] for arg in node.args if arg in contains), None)
+            inner = next(filter(None, map(contains.get, node.args)), None)
             if inner and node.op in outer_ops:
                 found.append(Violation(condition, node, inner))
                 break
@@ -151,21 +160,26 @@ def _violations(formula: Formula, form: str) -> tuple[Violation, ...]:
     return tuple(found)
 
 
-def _least_class(formula: Formula) -> tuple[str, int]:
-    """Where a formula is in both Σi and Πi but not in Δ(i-1), as `Xa` is, the answer is Σi."""
-    levels: dict[Formula, tuple[int, int, int]] = {}
-    for node in subformulas(formula):
-        sigma, pi, delta = map(max, zip((0, 0, 0), *(levels[arg] for arg in node.args), strict=True))
-        if node.op in FUTURE_OPS:
-            sigma, pi = max(sigma, 1), max(pi, 1)
-            for op in reversed(node.op):
-                if op in STRONG_OPS:
-                    pi = sigma + 1
-                elif op in WEAK_OPS:
-                    sigma = pi + 1
-            delta = min(sigma, pi)
-        levels[node] = sigma, pi, delta
-    sigma, pi, delta = levels[formula]
+@lru_cache(maxsize=1024)
+def _levels(op: str, of_operands: frozenset[Levels]) -> Levels:
+    sigma, pi, delta = map(max, zip((0, 0, 0), *of_operands, strict=True))
+    if op in FUTURE_OPS:
+        sigma, pi = max(sigma, 1), max(pi, 1)
+        for single in reversed(op):
+            if single in STRONG_OPS:
+                pi = sigma + 1
+            elif single in WEAK_OPS:
+                sigma = pi + 1
+        delta = min(sigma, pi)
+    return sigma, pi, delta
+
+
+def _least_class(nodes: list[Formula]) -> tuple[str, int]:
+    """Of the last node. Where it is in both Σi and Πi but not in Δ(i-1), as `Xa` is, the answer is Σi."""
+    levels: dict[Formula, Levels] = {}
+    for node in nodes:
+        levels[node] = _levels(node.op, frozenset(map(levels.__getitem__, node.args)))
+    sigma, pi, delta = levels[nodes[-1]]
     return (
         ("Δ", delta) if delta == 0 or delta < min(sigma, pi) else ("Σ", sigma) if sigma <= pi else ("Π", pi)
     )

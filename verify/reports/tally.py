@@ -12,6 +12,7 @@ from normalizer.shell.screen import Screen, Styled
 from verify.engines import BOUNDED, TITLES
 from verify.reports.rows import STYLES, Row
 
+AT_FIRST_POSITION = "at the first position only"
 _BY_METHOD = {"abstraction": "by abstraction", "contexts": "by abstract contexts", "concrete": "literally"}
 
 
@@ -87,7 +88,7 @@ class Tally:
                 f"{number:,} {_BY_METHOD[method]}" for method, number in methods.items() if number
             )
             lines.append(f"  {methods.total():,} {did}" + (f": {how}" if how else ""))
-        if self._end_to_end:
+        if self._end_to_end.keys() - {"sampled"}:
             meanings = {
                 "bounded": "without a difference",
                 "unknown": "over budget",
@@ -97,6 +98,10 @@ class Tally:
                 f"{self._end_to_end[key]:,} {text}" for key, text in meanings.items() if self._end_to_end[key]
             ]
             lines.append(f"whole input against whole output, by Z3: {', '.join(ends)}")
+        if sampled := self._end_to_end["sampled"]:
+            lines.append(
+                f"whole input against whole output, on sample words only: {sampled:,} without a difference"
+            )
         return [first[:-1], *([line] for line in lines)]
 
 

@@ -1,18 +1,17 @@
 """The only ways in which a strategy may change a formula. Each one is logged."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from time import monotonic
 
-from normalizer.derivation.steps import Congruence, Step
-from normalizer.formula import ATOM, CONTEXT, HOLE, Formula, join, make, subformulas, substitute
+from normalizer.errors import LimitError
+from normalizer.formula import HOLE, Formula, join, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.rewrite.engine.trace import Trace
-from normalizer.rewrite.engine.traits import HOLES, traits
+from normalizer.rewrite.engine.instances import Builder, builder, filled, has_holes
+from normalizer.rewrite.engine.trace import CONGRUENCE, RENAMING, REVERSAL, RULE, RULE_BACKWARDS, Trace
 from normalizer.rules.catalogue import rule_named
 
 Bindings = Mapping[str, Formula]
-_Builder = Callable[[Bindings, Callable[[Formula, Formula], Formula]], Formula]
 
 # Refusing needs a bound on work too: a result can take very long to grow past the size limit.
 _NODES_PER_WORK = 4
@@ -20,22 +19,8 @@ _WORK_PER_INPUT_NODE = 50
 
 
 @cache
-def _builder(pattern: Formula) -> _Builder:
-    """A function that instantiates one side of a rule."""
-    op, name = pattern.op, pattern.name
-    if op == ATOM:
-        return lambda bindings, fill: bindings[name]
-    if not pattern.args:
-        return lambda bindings, fill: pattern
-    parts = [_builder(arg) for arg in pattern.args]
-    first, last = parts[0], parts[-1]
-    if op == CONTEXT:
-        return lambda bindings, fill: fill(bindings[name], first(bindings, fill))
-    if len(parts) == 1:
-        return lambda bindings, fill: make(op, (first(bindings, fill),))
-    if len(parts) == 2:
-        return lambda bindings, fill: make(op, (first(bindings, fill), last(bindings, fill)))
-    return lambda bindings, fill: make(op, tuple([part(bindings, fill) for part in parts]))
+def _sides(rule: str) -> tuple[Builder, Builder]:
+    return builder(rule_named(rule).lhs), builder(rule_named(rule).rhs)
 
 
 class Engine:
@@ -57,7 +42,7 @@ class Engine:
 
     def apply(self, rule: str, /, **bindings: Formula) -> Formula:
         """The right side of a rule's instance. The caller has already derived its conditions."""
-        result = self.instance(rule_named(rule).rhs, bindings)
+        result = _sides(rule)[1](bindings, self.fill)
         self.log(rule, bindings)
         return result
 
@@ -68,16 +53,16 @@ class Engine:
 
     def log(self, rule: str, bindings: Bindings, backwards: bool = False) -> None:
         if self.trace:
-            _, lhs, rhs, conditions = rule_named(rule)
+            left, right = _sides(rule)
             fill = self._fill_for_log
-            before, after = _builder(lhs)(bindings, fill), _builder(rhs)(bindings, fill)
+            lhs, rhs = left(bindings, fill), right(bindings, fill)
             if backwards:
-                before, after = after, before
-            needs = tuple([(_builder(a)(bindings, fill), _builder(b)(bindings, fill)) for a, b in conditions])
-            self.trace.add(before, after, Step(rule, before, after, bindings, backwards), needs)
+                self.trace.add(rhs, lhs, RULE_BACKWARDS, rule, bindings)
+            else:
+                self.trace.add(lhs, rhs, RULE, rule, bindings)
 
     def instance(self, pattern: Formula, bindings: Bindings) -> Formula:
-        return _builder(pattern)(bindings, self.fill)
+        return builder(pattern)(bindings, self.fill)
 
     def rebuild(self, node: Formula, args: Sequence[Formula]) -> Formula:
         """`node` with each operand replaced by a formula that it was rewritten to."""
@@ -87,8 +72,7 @@ class Engine:
     def congruence(self, op: str, old: tuple[Formula, ...], new: tuple[Formula, ...]) -> Formula:
         result = make(op, new)
         if self.trace:
-            needs = tuple(pair for pair in zip(old, new, strict=True) if pair[0] is not pair[1])
-            self.trace.add(make(op, old), result, Congruence(op, old, new), needs)
+            self.trace.add(make(op, old), result, CONGRUENCE, op, (old, new))
         return result
 
     def regroup(self, node: Formula, groups: Sequence[tuple[Collection[Formula], Formula]]) -> Formula:
@@ -102,10 +86,19 @@ class Engine:
             return join(node.op, new)
         return self.congruence(node.op, (*rest, *(join(node.op, group) for group, _ in groups)), new)
 
+    def renamed(
+        self, formula: Formula, model: Formula, rewritten: Formula, renaming: dict[Formula, Formula]
+    ) -> Formula:
+        """Rewrite `formula`, which is `model` with its atoms renamed, as `model` was rewritten."""
+        result = self._map(rewritten, renaming, bool, _remake)
+        if self.trace:
+            self.trace.add(formula, result, RENAMING, detail=(model, rewritten, renaming))
+        return result
+
     def revert(self, result: Formula, original: Formula) -> Formula:
         """Go back to `original`, which was rewritten to `result`."""
         if self.trace:
-            self.trace.add(result, original, None, ((original, result),))
+            self.trace.add(result, original, REVERSAL)
         return original
 
     def replace(
@@ -123,12 +116,12 @@ class Engine:
     def fill(self, context: Formula, filler: Formula) -> Formula:
         key = context, filler
         if key not in self._filled:
-            self._filled[key] = self._map(context, {HOLE: filler}, _has_holes, _remake)
+            self._filled[key] = self._map(context, {HOLE: filler}, has_holes, _remake)
         return self._filled[key]
 
     def _fill_for_log(self, context: Formula, filler: Formula) -> Formula:
         """Neither counted nor kept: the work, and so the result, must be the same without a trace."""
-        return self._filled.get((context, filler)) or substitute(context, {HOLE: filler}, _has_holes)
+        return self._filled.get((context, filler)) or filled(context, filler)
 
     def _map(
         self,
@@ -156,6 +149,21 @@ class Engine:
                     done[node] = node if args == node.args else build(node, args)
         self.charge(len(done))
         return done.get(formula, formula)
+
+    def smallest(self, routes: Iterable[Callable[[], Formula]], enough: int = -1) -> Formula:
+        """The smallest result, or the first of at most `enough` nodes. One route that ends will do."""
+        results, refusal = [], None
+        for route in routes:
+            work = self.work
+            try:
+                results.append(route())
+            except LimitError as error:
+                refusal, self.work = error, work
+            if results and results[-1].size <= enough:
+                break
+        if refusal and not results:
+            raise refusal
+        return min(results, key=lambda result: result.size)
 
     def charge(self, work: int) -> None:
         """Count work, and give up on the formula past its allowance or its time."""
@@ -186,7 +194,3 @@ class Engine:
 
 def _remake(node: Formula, args: tuple[Formula, ...]) -> Formula:
     return make(node.op, args)
-
-
-def _has_holes(node: Formula) -> int:
-    return traits[node] & HOLES

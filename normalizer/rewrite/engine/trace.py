@@ -1,38 +1,37 @@
-"""A log of all that the rewriter tried, and the extraction of the steps that its result needs."""
+"""A log of all that the rewriter tried, and the extraction of the steps that its result needs.
+
+Most of what is logged is never needed, so an entry is a plain tuple, and all else waits for the extraction.
+"""
 
 from collections import deque
-from typing import NamedTuple
+from typing import Any
 
-from normalizer.derivation.steps import Congruence, Step
+from normalizer.derivation.steps import AnyStep, Congruence, Renaming, Step
 from normalizer.formula import Formula
-from normalizer.rewrite.engine.tasks import Task, run
+from normalizer.rewrite.engine.instances import builder, filled
+from normalizer.rules.catalogue import rule_named
 from normalizer.syntax.rule import Equation
 
+RULE, RULE_BACKWARDS, CONGRUENCE, RENAMING, REVERSAL = range(5)
 
-class _Edge(NamedTuple):
-    time: int
-    source: Formula
-    target: Formula
-    step: Step | Congruence | None
-    needs: tuple[Equation, ...]
+_Edge = tuple[int, Formula, Formula, int, Any, Any, "_Edge | None"]
+"""The time, the source, the target, the kind, two details, and the edge logged before from that source."""
 
 
 class Trace:
     def __init__(self) -> None:
-        self._edges: dict[Formula, list[_Edge]] = {}
+        self._newest: dict[Formula, _Edge] = {}
         self._clock = 0
 
-    def add(
-        self, source: Formula, target: Formula, step: Step | Congruence | None, needs: tuple[Equation, ...]
-    ) -> None:
-        """Log `source == target`. For each pair in `needs`, the first was rewritten to the second."""
+    def add(self, source: Formula, target: Formula, kind: int, name: str = "", detail: object = None) -> None:
+        """Log `source == target`: by a rule and its bindings, or by an operator and both operand lists."""
         if source is not target:
-            self._clock += 1
-            self._edges.setdefault(source, []).append(_Edge(self._clock, source, target, step, needs))
+            self._clock = time = self._clock + 1
+            self._newest[source] = time, source, target, kind, name, detail, self._newest.get(source)
 
-    def proof(self, source: Formula, target: Formula) -> tuple[Step | Congruence, ...]:
+    def proof(self, source: Formula, target: Formula) -> tuple[AnyStep, ...]:
         """The steps from `source` to `target`, each after the steps that it rests on."""
-        steps: list[Step | Congruence] = []
+        steps: list[AnyStep] = []
         parents: dict[Formula, Formula] = {}
 
         def find(node: Formula) -> Formula:
@@ -40,32 +39,62 @@ class Trace:
                 parents[node] = node = parents.get(parent, parent)
             return node
 
-        def connect(start: Formula, goal: Formula, before: int) -> Task[None]:
-            for edge in self._path(start, goal, before):
-                if find(edge.source) is not find(edge.target):
-                    for left, right in edge.needs:
-                        if find(left) is not find(right):
-                            yield connect(left, right, edge.time)
-                    if edge.step and (root := find(edge.source)) is not (other := find(edge.target)):
-                        parents[root] = other
-                        steps.append(edge.step)
-
-        run(connect(source, target, self._clock + 1))
+        # Each task: two formulas to connect by edges older than a time, or an edge to open or to write.
+        tasks: list[tuple[Formula, Formula, int, _Edge | None]] = [(source, target, self._clock + 1, None)]
+        while tasks:
+            start, goal, time, edge = tasks.pop()
+            root, other = find(start), find(goal)
+            if root is other:
+                continue
+            if edge is None:
+                tasks += [(edge[1], edge[2], edge[0], edge) for edge in self._path_back(start, goal, time)]
+            elif time and (needs := _needs(edge)):
+                tasks.append((start, goal, 0, edge))
+                tasks += [(left, right, time, None) for left, right in reversed(needs)]
+            elif edge[3] != REVERSAL:
+                parents[root] = other
+                steps.append(_step(edge))
         return tuple(steps)
 
-    def _path(self, start: Formula, goal: Formula, before: int) -> list[_Edge]:
-        """A shortest path over edges older than `before`, so that no step rests on itself."""
+    def _path_back(self, start: Formula, goal: Formula, before: int) -> list[_Edge]:
+        """A shortest path, from its end, over edges older than `before`, so that no step rests on itself."""
         reached_by: dict[Formula, _Edge | None] = {start: None}
         queue = deque([start])
         while goal not in reached_by:
             if not queue:
                 raise RuntimeError(f"the rewriter changed {start!r} to {goal!r} without recording how")
-            for edge in self._edges.get(queue.popleft(), ()):
-                if edge.time < before and edge.target not in reached_by:
-                    reached_by[edge.target] = edge
-                    queue.append(edge.target)
+            edges, edge = [], self._newest.get(queue.popleft())
+            while edge:
+                edges.append(edge)
+                edge = edge[6]
+            for edge in reversed(edges):
+                if edge[0] < before and edge[2] not in reached_by:
+                    reached_by[edge[2]] = edge
+                    queue.append(edge[2])
         path = []
         while last := reached_by[goal]:
             path.append(last)
-            goal = last.source
-        return path[::-1]
+            goal = last[1]
+        return path
+
+
+def _needs(edge: _Edge) -> list[Equation]:
+    """The pairs that an edge rests on. In each, the first was rewritten to the second."""
+    _, source, target, kind, name, detail, _ = edge
+    if kind == CONGRUENCE:
+        return [pair for pair in zip(*detail, strict=True) if pair[0] is not pair[1]]
+    if kind == RENAMING:
+        return [detail[:2]]
+    if kind == REVERSAL:
+        return [(target, source)]
+    conditions = rule_named(name).conditions
+    return [(builder(a)(detail, filled), builder(b)(detail, filled)) for a, b in conditions]
+
+
+def _step(edge: _Edge) -> AnyStep:
+    _, source, target, kind, name, detail, _ = edge
+    if kind == CONGRUENCE:
+        return Congruence(name, *detail)
+    if kind == RENAMING:
+        return Renaming(*detail)
+    return Step(name, source, target, detail, kind == RULE_BACKWARDS)

@@ -7,7 +7,7 @@ import pytest
 from corpus.generate import FILES
 from corpus.witnesses import STRATEGIES, rules_used
 from normalizer import __version__, parse
-from normalizer.rules.catalogue import all_rules
+from normalizer.rules.catalogue import all_rules, rule_names
 from tests.support import ROOT, corpus_lines, needs_spot, records, run, verdicts
 
 COMMANDS = ["ltl-normalize", "verify-rules", "ltl-certify"]
@@ -51,7 +51,7 @@ def test_the_corpus_is_proved():
 def test_the_corpus_uses_every_rule():
     formulas = list(map(parse, corpus_lines("every_rule.ltl")))
     used = set().union(*(rules_used(formula, strategy) for formula in formulas for strategy in STRATEGIES))
-    assert used == {rule.name for rule in all_rules()}
+    assert used == {rule.name for rule in all_rules()}.difference(rule_names("initial"))
 
 
 @pytest.mark.parametrize("name", ["paper.ltl", "random.ltl", "past.ltl"])

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import find, given
 
 from corpus.families import wu_star
-from normalizer import derive, normalize, parse
+from normalizer import Step, derive, normalize, parse
+from normalizer.derivation.certificate import certificate_line
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.shell.workers import WorkerFailure
 from normalizer.syntax.rule import parse_rule
@@ -70,12 +71,13 @@ def test_the_closed_form_is_verified_end_to_end():
 
 
 def test_a_wrong_step_is_named_with_a_counterexample(solvers):
-    certificate = json.loads(derive("a -> b").certificate()) | {"output": "b"}
-    certificate["steps"][0]["rhs"] = certificate["nodes"].index(["ap", "b"])
-    line = json.dumps(certificate)
-    derived = Derived(replace(certify(line), certificate=line), Counter(implies=1))
+    lhs, rhs = parse("a -> b"), parse("b")
+    line = certificate_line(
+        str(lhs), str(rhs), "primal", [Step("equivalent", lhs, rhs, {"p": lhs, "q": rhs})]
+    )
+    derived = Derived(replace(certify(line), certificate=line), Counter(equivalent=1))
     result = Verifier(solvers, 6, 60).check(derived, DEFAULT_LIMITS, Deadline(60))
-    assert result.verdict == "refuted" and "step 1 (implies)" in result.message
+    assert result.verdict == "refuted" and "step 1 (equivalent)" in result.message
     assert len({result.counterexample.satisfies(side) for side in result.instance}) == 2
 
 
@@ -193,11 +195,11 @@ def test_a_spot_that_fails_weakens_no_verdict(failure):
 def test_a_wrong_step_has_the_number_that_the_checker_gives_it(solvers):
     derivation = derive("X(a -> b) & (c -> X(d -> e))")
     certificate = json.loads(derivation.certificate())
-    number, step = [(n, step) for n, step in enumerate(certificate["steps"], 1) if "rule" in step][-1]
-    assert number > len(derivation.steps)
-    step["rhs"] = certificate["nodes"].index(["ap", "a"])
+    number = len(certificate["steps"])
+    assert number > len(derivation.steps) + 1
+    certificate["steps"][-1] = ["equivalent", *(certificate["nodes"].index(["ap", name]) for name in "ab")]
     checked = certify(line := json.dumps(certificate))
-    derived = Derived(replace(checked, certificate=line), Counter(step.rule for step in derivation.steps))
+    derived = Derived(replace(checked, certificate=line), Counter(equivalent=1))
     verified = Verifier(solvers, 6, 60).check(derived, DEFAULT_LIMITS, Deadline(60))
     assert checked.message.startswith(f"step {number} ") and verified.message.startswith(f"step {number} ")
 

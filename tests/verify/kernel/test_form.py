@@ -26,6 +26,8 @@ from verify.testing import formulas, lassos
         ("GF(a U b) | FG(a W b)", "primal", []),
         ("!(a U Gb)", "primal", [(1, "!a R F!b", "F!b")]),
         ("G(a -> O b)", "primal", []),
+        ("a W (1 U b)", "primal", [(1, "a W Fb", "Fb")]),
+        ("GF((a W 0) | b)", "primal", [(3, "GF(b | Ga)", "Ga")]),
         ("Y Xa", "delta2", [(4, "Y Xa", "Xa")]),
         ("a U (b W Fc)", "delta2", [(1, "b W Fc", "Fc")]),
     ],

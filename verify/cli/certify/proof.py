@@ -13,7 +13,7 @@ from verify.cli.certify.running import run_without_solvers
 from verify.kernel.certificate import read_certificate
 from verify.reports.attempts import attempt
 from verify.reports.rows import Row, change, row_of
-from verify.reports.tally import counted
+from verify.reports.tally import AT_FIRST_POSITION, counted
 
 _LONGEST_CERTIFICATE = 1 << 30
 
@@ -48,7 +48,8 @@ def _check_proof(limits: Limits, entry: Entry, warnings: list[str]) -> Row:
     certificate = read_certificate(_repaired(entry.text), limits)
     result = check_certificate(certificate)
     steps = counted(result.steps["total"] if result.steps else 0, "step")
-    return row_of(entry.source, result, f"{change(result, '=>')}  ({certificate.form}, {steps})")
+    claim = f"{certificate.form}, {AT_FIRST_POSITION}" if certificate.initial else certificate.form
+    return row_of(entry.source, result, f"{change(result, '=>')}  ({claim}, {steps})")
 
 
 def _repaired(line: str) -> str:
