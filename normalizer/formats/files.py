@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import chain
@@ -78,7 +79,7 @@ def entries_in(descriptor: int, file: str, layout: Layout, note: Callable[[str],
         if whole := _joined(kept, layout.longest):
             yield bare_entry(file, 1, whole, syntax, layout.tidy)
         return
-    names = cache(lambda: _names_in_file(descriptor, head))
+    names = cache(lambda: _names_in_file(descriptor, head, layout.longest))
     for number, row in enumerate(rows, 1):
         if not row.strip():
             yield Entry(file, number, "")
@@ -105,15 +106,14 @@ def bare_entry(
     return entry._replace(line=line + lines_down - 1, problem=problem)
 
 
-def _names_in_file(descriptor: int, head: str) -> set[str]:
+def _names_in_file(descriptor: int, head: str, longest: int) -> set[str]:
     """A pipe cannot be read twice, so only its start counts."""
-    try:
-        position = os.lseek(descriptor, 0, os.SEEK_CUR)
-        os.lseek(descriptor, 0, os.SEEK_SET)
-    except OSError:
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
         return names_in(head)
+    position = os.lseek(descriptor, 0, os.SEEK_CUR)
+    os.lseek(descriptor, 0, os.SEEK_SET)
     try:
-        return set().union(*map(names_in, lines(chunks(descriptor), len(head) << 10)))
+        return {name for row in lines(chunks(descriptor), longest) for name in names_in(row)}
     finally:
         os.lseek(descriptor, position, os.SEEK_SET)
 

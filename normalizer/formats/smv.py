@@ -16,9 +16,11 @@ _KEYWORDS = (
     *_OTHER_PROPERTIES,
     *_VARIABLES,
     *"MODULE LTLSPEC DEFINE MDEFINE CONSTANTS ASSIGN INIT INVAR TRANS FAIRNESS JUSTICE COMPASSION".split(),  # noqa: SIM905
-    *("ISA", "PRED", "MIRROR", "FUN", "URGENT", "PARSYNTH"),
+    *("ISA", "PRED", "MIRROR"),
 )
-_KEYWORD = re.compile(rf"(?<![\w$#.-])(?:{'|'.join(_KEYWORDS)})(?![\w$#.]|-(?!-))")
+# NuSMV allows these as names, so they start a section only at the start of a line.
+_NUXMV_KEYWORDS = r"(?m:^)[ \t]*(?:FUN|URGENT|PARSYNTH)"
+_KEYWORD = re.compile(rf"(?<![\w$#.-])(?:{'|'.join(_KEYWORDS)}|{_NUXMV_KEYWORDS})(?![\w$#.]|-(?!-))")
 _DECLARATION = re.compile(rf"\s*({NAME_PATTERN}(?:\.{NAME_PATTERN}|\[\d+\])*)\s*:(?!=)(.*)", re.DOTALL)
 _NUMBER = r"-?[0-9]{1,30}"
 _DIRECTIVE = r"(?m)^[ \t]*(?P<comment>#.*)"

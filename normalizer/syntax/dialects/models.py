@@ -55,7 +55,7 @@ class ModelParser(TreeParser):
                 "last", root.offset, "last is read as a variable, not as the end of a finite trace (LTLf)"
             )
         name = spelled(root)
-        if root.op in RELATIONS:
+        if any(node.op in RELATIONS or node.op == "in" for node in nodes_of(root)):
             self._comparisons.add(name)
         return atom(name)
 

@@ -59,6 +59,7 @@ def test_tlsf(folder):
         ("a.smv", "MODULE main\nLTLSPEC p V q", "lbt", [(2, "p R q")]),
         ("a.smv", "G U p0 p1", "lbt", [(1, "G(p0 U p1)")]),
         ("a.smv", "MODULE main\nSPEC AG p", None, []),
+        ("a.smv", "MODULE main\nLTLSPEC URGENT U FUN\nURGENT p", None, [(2, 'URGENT U "FUN"')]),
     ],
 )
 def test_the_kind_of_a_file(folder, name, text, syntax, expected):

@@ -91,6 +91,10 @@ def test_warnings(syntax, text, part):
     assert part in warning
 
 
+def test_an_atom_that_holds_a_comparison_counts_as_one():
+    assert reading("p U x > 2 & x < 1", "spin").comparisons == {"(x > 2) & (x < 1)"}
+
+
 def test_an_unknown_syntax_is_refused():
     with pytest.raises(ValueError, match="owl"):
         parse("a", syntax="psl")
