@@ -57,12 +57,12 @@ class Congruence(NamedTuple):
         return make(self.op, self.new)
 
 
-class Renaming(NamedTuple):
-    """Earlier steps rewrote `before` to `after`, and the same holds with other atoms."""
+class Substitution(NamedTuple):
+    """Earlier steps rewrote `before` to `after`, and the same holds with `values` in place of atoms."""
 
     before: Formula
     after: Formula
-    atoms: Mapping[Formula, Formula]
+    values: Mapping[Formula, Formula]
 
 
-AnyStep = Step | Congruence | Renaming
+AnyStep = Step | Congruence | Substitution

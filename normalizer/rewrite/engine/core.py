@@ -8,7 +8,7 @@ from normalizer.errors import LimitError
 from normalizer.formula import HOLE, Formula, join, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.rewrite.engine.instances import Builder, builder, filled, has_holes
-from normalizer.rewrite.engine.trace import CONGRUENCE, RENAMING, REVERSAL, RULE, RULE_BACKWARDS, Trace
+from normalizer.rewrite.engine.trace import CONGRUENCE, REVERSAL, RULE, RULE_BACKWARDS, SUBSTITUTION, Trace
 from normalizer.rules.catalogue import rule_named
 
 Bindings = Mapping[str, Formula]
@@ -91,9 +91,20 @@ class Engine:
     ) -> Formula:
         """Rewrite `formula`, which is `model` with its atoms renamed, as `model` was rewritten."""
         result = self._map(rewritten, renaming, bool, _remake)
-        if self.trace:
-            self.trace.add(formula, result, RENAMING, detail=(model, rewritten, renaming))
+        self.log_substitution(formula, result, model, rewritten, renaming)
         return result
+
+    def log_substitution(
+        self,
+        source: Formula,
+        target: Formula,
+        model: Formula,
+        rewritten: Formula,
+        values: dict[Formula, Formula],
+    ) -> None:
+        """`source` and `target` are `model` and what it was rewritten to, with values for their atoms."""
+        if self.trace:
+            self.trace.add(source, target, SUBSTITUTION, detail=(model, rewritten, values))
 
     def revert(self, result: Formula, original: Formula) -> Formula:
         """Go back to `original`, which was rewritten to `result`."""

@@ -3,16 +3,16 @@
 Most of what is logged is never needed, so an entry is a plain tuple, and all else waits for the extraction.
 """
 
-from collections import deque
+from collections import Counter, deque
 from typing import Any
 
-from normalizer.derivation.steps import AnyStep, Congruence, Renaming, Step
+from normalizer.derivation.steps import AnyStep, Congruence, Step, Substitution
 from normalizer.formula import Formula
 from normalizer.rewrite.engine.instances import builder, filled
 from normalizer.rules.catalogue import rule_named
 from normalizer.syntax.rule import Equation
 
-RULE, RULE_BACKWARDS, CONGRUENCE, RENAMING, REVERSAL = range(5)
+RULE, RULE_BACKWARDS, CONGRUENCE, SUBSTITUTION, REVERSAL = range(5)
 
 _Edge = tuple[int, Formula, Formula, int, Any, Any, "_Edge | None"]
 """The time, the source, the target, the kind, two details, and the edge logged before from that source."""
@@ -22,6 +22,9 @@ class Trace:
     def __init__(self) -> None:
         self._newest: dict[Formula, _Edge] = {}
         self._clock = 0
+        # For each rule and width in `wide`: how often it was used, and its sides over placeholders.
+        self.uses: Counter[tuple[str, int]] = Counter()
+        self.laws: dict[tuple[str, int], Equation] = {}
 
     def add(self, source: Formula, target: Formula, kind: int, name: str = "", detail: object = None) -> None:
         """Log `source == target`: by a rule and its bindings, or by an operator and both operand lists."""
@@ -83,7 +86,7 @@ def _needs(edge: _Edge) -> list[Equation]:
     _, source, target, kind, name, detail, _ = edge
     if kind == CONGRUENCE:
         return [pair for pair in zip(*detail, strict=True) if pair[0] is not pair[1]]
-    if kind == RENAMING:
+    if kind == SUBSTITUTION:
         return [detail[:2]]
     if kind == REVERSAL:
         return [(target, source)]
@@ -95,6 +98,6 @@ def _step(edge: _Edge) -> AnyStep:
     _, source, target, kind, name, detail, _ = edge
     if kind == CONGRUENCE:
         return Congruence(name, *detail)
-    if kind == RENAMING:
-        return Renaming(*detail)
+    if kind == SUBSTITUTION:
+        return Substitution(*detail)
     return Step(name, source, target, detail, kind == RULE_BACKWARDS)

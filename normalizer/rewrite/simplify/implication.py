@@ -1,6 +1,6 @@
 """Derive implications between formulas from the rules in `implication.rules`."""
 
-from normalizer.formula import AND, FALSE, NOT, OR, TRUE, Formula, join
+from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, OR, TRUE, Formula, join
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.matching import RuleIndex
 from normalizer.rewrite.engine.signature import ALL
@@ -72,6 +72,11 @@ class Implications:
             return self._by("from-false", p=conclusion)
         if conclusion is TRUE:
             return self._by("to-true", p=premise)
+        if (
+            premise.op == conclusion.op in JUNCTIONS
+            and (answer := self._by_overlap(premise, conclusion)) is not None
+        ):
+            return answer
         if conclusion.op == AND:
             if not all(implies(premise, part) for part in conclusion.args):
                 return False
@@ -96,6 +101,26 @@ class Implications:
             if bits[conclusion] == ALL and (pair := self._opposites("to-opposite", conclusion, premise)):
                 return self._by("to-or", p=pair, q=conclusion, r=premise)
         return False
+
+    def _by_overlap(self, premise: Formula, conclusion: Formula) -> bool | None:
+        """Operands that two junctions share take one step together. None if they share too few."""
+        op = premise.op
+        whole, split = (premise, conclusion) if op == AND else (conclusion, premise)
+        given = set(whole.args)
+        own = tuple([part for part in split.args if part not in given])
+        if len(split.args) - len(own) < 2:
+            return None
+        for part in own:
+            if not (self._implies(whole, part) if op == AND else self._implies(part, whole)):
+                return False
+        if self._engine.trace:
+            shared = join(op, given.intersection(split.args))
+            take, combine = ("from-and", "to-and") if op == AND else ("to-or", "from-or")
+            self._by("same", p=shared)
+            self._by(take, p=shared, q=whole, r=shared)
+            if own:
+                self._log_all(combine, whole, op, (shared, *own))
+        return True
 
     def _opposites(self, rule: str, junction: Formula, other_side: Formula) -> Formula | None:
         """An atom with its negation, if the junction has both, which settles the implication."""

@@ -2,9 +2,10 @@
 
 from itertools import count
 
-from normalizer.formula import AND, IFF, IMPLIES, JUNCTIONS, NOT, OR, XOR, Formula, is_sugar, join
+from normalizer.formula import AND, IFF, IMPLIES, JUNCTIONS, NOT, OR, XOR, Formula, is_sugar
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.traits import SUGAR, traits
+from normalizer.rewrite.engine.wide import apply_to_all
 
 _WORDS = {
     IMPLIES: "implies",
@@ -77,8 +78,7 @@ class NegationNormalForm:
             prefix, node = "not-", node.args[0]
         args = node.args
         if len(args) > 2:
-            half = len(args) // 2
-            args = join(node.op, args[:half]), join(node.op, args[half:])
+            return apply_to_all(self._engine, prefix + _WORDS[node.op], args)
         return self._engine.apply(
             prefix + _WORDS.get(node.op, node.op), **dict(zip("pq", args, strict=False))
         )

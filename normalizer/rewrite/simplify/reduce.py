@@ -17,6 +17,7 @@ from normalizer.rewrite.engine.traits import (
     WEAK,
     traits,
 )
+from normalizer.rewrite.engine.wide import apply_to_all
 from normalizer.rewrite.simplify.basic import Simplifier, for_junction
 from normalizer.rewrite.simplify.implication import Implications
 from normalizer.rewrite.simplify.memory import memory_for
@@ -33,6 +34,7 @@ _STRUCTURE = STRONG | WEAK | LIMIT | _UNFINISHED
 # Comparing all pairs of operands is quadratic, so wider junctions get only the linear steps.
 _WIDEST_PAIRING = 64
 _LARGEST_PRUNED = 200
+_MANY = 4
 
 Group = tuple[tuple[Formula, ...], Formula]
 
@@ -200,22 +202,29 @@ class Reducer(Simplifier):
                     best, saving = part, gain
         if best is None:
             return []
-        first, second = holders[best][:2]
-        rule = for_junction(op, "and-or")
-        merged = self.engine.apply(rule, p=without(first, best), q=without(second, best), r=best)
-        group = [first, second]
-        for arg in holders[best][2:]:
-            self.engine.congruence(op, (join(op, group), arg), (merged, arg))
-            merged = self.engine.apply(rule, p=without(merged, best), q=without(arg, best), r=best)
-            group.append(arg)
-        return [(tuple(group), merged)]
+        rests = [without(arg, best) for arg in holders[best]]
+        return [(tuple(holders[best]), apply_to_all(self.engine, for_junction(op, "and-or"), rests, r=best))]
+
+    def _merged_many(self, node: Formula) -> list[Group]:
+        """Merge many X operands in one step, and likewise G or F. Pair by pair, each stage is simplified."""
+        groups: list[Group] = []
+        for op in ("X", "G" if node.op == AND else "F"):
+            alike = tuple([arg for arg in node.args if arg.op == op and not traits[arg] & _UNFINISHED])
+            if len(alike) >= _MANY:
+                rule = f"{'and' if node.op == AND else 'or'}-{op}"
+                groups.append((alike, apply_to_all(self.engine, rule, [arg.args[0] for arg in alike])))
+        return groups
 
     def _merged_pairs(self, node: Formula) -> list[Group]:
+        if len(node.args) >= _MANY and (groups := self._merged_many(node)):
+            return groups
         temporal = [arg for arg in node.args if traits[arg] & (FUTURE | PAST) and arg.op not in JUNCTIONS]
         return self._merged(node.op, permutations(temporal, 2)) if len(temporal) > 1 else []
 
     def _merged_alike(self, node: Formula) -> list[Group]:
         """Merge neighbours with the same operator, all in one step, so that the width halves."""
+        if groups := self._merged_many(node):
+            return groups
         alike = sorted((arg for arg in node.args if not traits[arg] & _UNFINISHED), key=lambda arg: arg.op)
         return self._merged(node.op, pairwise(arg for arg in alike if len(arg.args) == 1))
 
