@@ -1,6 +1,8 @@
 """Run a job on each entry: in this process while that is faster, and then on all cores."""
 
+import gc
 from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from itertools import chain
 from time import monotonic
 from typing import TypeVar
@@ -28,7 +30,7 @@ def spread(
         if kill_after or (jobs > 1 and busy > max(_WORTH_STARTING, count * _WORTH_SENDING)):
             break
         start = monotonic()
-        result = job(entry)
+        result = _without_collecting(job, entry)
         busy += monotonic() - start
         yield result
     else:
@@ -39,9 +41,18 @@ def spread(
 
     def in_worker(entry: Entry) -> R:
         try:
-            return workers.call(job, entry, seconds=kill_after)
+            return workers.call(partial(_without_collecting, job), entry, seconds=kill_after)
         except WorkerFailure as failure:
             return failed(entry, TimeoutError(failure))
 
     with Workers(jobs) as workers:
         yield from in_order(in_worker, chain([entry], source), jobs)
+
+
+def _without_collecting(job: Callable[[Entry], R], entry: Entry) -> R:
+    """Garbage waits for the end of the job. Until then nearly all is alive, and a search for it is wasted."""
+    gc.disable()
+    try:
+        return job(entry)
+    finally:
+        gc.enable()

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from sys import intern
 from typing import Any, NamedTuple, TypeVar
 
 from normalizer.errors import LtlError, ParseError
@@ -75,10 +76,10 @@ def read_certificate(line: str, limits: Limits) -> Certificate:
     if (form := _field(data, "form", str)) not in FORMS:
         raise LtlError(f"the certificate claims the unknown form {form[:40]!r}")
     initial = version == 2 and _field(data, "initial", bool)
-    nodes: list[Node] = []
-    _read_rows(_field(data, "nodes", list), _node, nodes, nodes, "node", 0)
-    steps: list[Step] = []
-    _read_rows(_field(data, "steps", list), _step if version == 2 else _old_step, nodes, steps, "step", 1)
+    table = _Table()
+    _read_rows(_field(data, "nodes", list), table.add, "node", 0)
+    read_step = table.step if version == 2 else table.old_step
+    steps = _read_rows(_field(data, "steps", list), read_step, "step", 1)
     return Certificate(_text(data, "input", limits), _text(data, "output", limits), form, steps, initial)
 
 
@@ -105,66 +106,69 @@ def _text(data: object, key: str, limits: Limits) -> Formula:
         raise LtlError(f"the certificate's {key}, {error}") from None
 
 
-def _read_rows(
-    rows: list[Any],
-    read: Callable[[Any, list[Node]], T],
-    nodes: list[Node],
-    into: list[T],
-    noun: str,
-    first: int,
-) -> None:
-    try:
-        rows.reverse()
-        while rows:  # A row takes more memory than what it is read into.
-            into.append(read(rows.pop(), nodes))
-    except LtlError as error:
-        raise LtlError(f"{noun} {len(into) + first}: {error}") from None
+def _read_rows(rows: list[Any], read: Callable[[Any], T], noun: str, first: int) -> list[T]:
+    for index, row in enumerate(rows):
+        try:
+            rows[index] = read(row)  # In place, since a row takes more memory than what it says.
+        except LtlError as error:
+            raise LtlError(f"{noun} {index + first}: {error}") from None
+    return rows
 
 
-def _node(row: object, nodes: list[Node]) -> Node:
-    if type(row) is not list or not row or type(op := row[0]) is not str:
-        raise LtlError("it must be a list that starts with an operator")
-    if op == ATOM and len(row) == 2 and type(row[1]) is str:
-        return atom(row[1]), op, ()
-    if op in _LEAVES and len(row) == 1:
-        return _LEAVES[op], op, ()
-    count = len(row) - 1
-    if not (count > 1 if op in JUNCTIONS else count == _ARITY.get(op)):
+class _Table:
+    def __init__(self) -> None:
+        self._formulas: list[Formula] = []
+        # The few nodes whose formula has another operator or other operands than they were written with.
+        self._changed: dict[int, Node] = {}
+
+    def add(self, row: object) -> None:
+        formula, op, operands = node = self._node(row)
+        if formula.op != op or formula.args != operands:
+            self._changed[len(self._formulas)] = node
+        self._formulas.append(formula)
+
+    def step(self, row: object) -> Step:
+        if type(row) is list and row and type(row[0]) is str:
+            return RuleStep(row[0], self._lookup(row[1:]))
+        if type(row) is not list or not row or len(row) % 2:
+            raise LtlError("it must be a list of a rule's name and nodes, or of pairs of nodes")
+        lhs, rhs, *pairs = self._lookup(row)
+        if pairs:
+            return SubstitutionStep(lhs, rhs, dict(zip(pairs[::2], pairs[1::2], strict=True)))
+        written = self._changed.get
+        return OperandStep(written(row[0], (lhs, lhs.op, lhs.args)), written(row[1], (rhs, rhs.op, rhs.args)))
+
+    def old_step(self, row: object) -> Step:
+        """A step of version 1."""
+        if isinstance(row, dict) and "rule" not in row:
+            op = _field(row, "op", str, "it")
+            old, new = (self._node([op, *_field(row, side, list, "it")]) for side in ("lhs", "rhs"))
+            if not old[2] or not new[2]:
+                raise LtlError(f"there is no operator {op[:40]!r} with such operands")
+            return OperandStep(old, new)
+        bindings = _field(row, "with", dict, "it")
+        names = sorted(bindings)
+        lhs, rhs = self._lookup([_field(row, side, int, "it") for side in ("lhs", "rhs")])
+        values = self._lookup([bindings[name] for name in names])
+        return RuleStep(_field(row, "rule", str, "it"), values, (names, lhs, rhs))
+
+    def _node(self, row: object) -> Node:
+        if type(row) is not list or not row or type(op := row[0]) is not str:
+            raise LtlError("it must be a list that starts with an operator")
+        count = len(row) - 1
+        if count == _ARITY.get(op) or (count > 1 and op in JUNCTIONS):
+            operands = self._lookup(row[1:])
+            return make(intern(op), operands), op, operands
+        if op == ATOM and count == 1 and type(row[1]) is str:
+            return atom(row[1]), op, ()
+        if op in _LEAVES and not count:
+            return _LEAVES[op], op, ()
         raise LtlError(f"there is no operator {op[:40]!r} with {count} operands")
-    operands = _formulas(row[1:], nodes)
-    return make(op, operands), op, operands
 
-
-def _formulas(references: list[Any], nodes: list[Node]) -> tuple[Formula, ...]:
-    found = []
-    for number in references:
-        if type(number) is not int or not 0 <= number < len(nodes):
-            raise LtlError("it must refer to earlier nodes by their numbers")
-        found.append(nodes[number][0])
-    return tuple(found)
-
-
-def _step(row: object, nodes: list[Node]) -> Step:
-    if type(row) is list and row and type(row[0]) is str:
-        return RuleStep(row[0], _formulas(row[1:], nodes))
-    if type(row) is not list or not row or len(row) % 2:
-        raise LtlError("it must be a list of a rule's name and nodes, or of pairs of nodes")
-    lhs, rhs, *pairs = _formulas(row, nodes)
-    if pairs:
-        return SubstitutionStep(lhs, rhs, dict(zip(pairs[::2], pairs[1::2], strict=True)))
-    return OperandStep(nodes[row[0]], nodes[row[1]])
-
-
-def _old_step(row: object, nodes: list[Node]) -> Step:
-    """A step of version 1."""
-    if isinstance(row, dict) and "rule" not in row:
-        op = _field(row, "op", str, "it")
-        old, new = (_node([op, *_field(row, side, list, "it")], nodes) for side in ("lhs", "rhs"))
-        if not old[2] or not new[2]:
-            raise LtlError(f"there is no operator {op[:40]!r} with such operands")
-        return OperandStep(old, new)
-    bindings = _field(row, "with", dict, "it")
-    names = sorted(bindings)
-    lhs, rhs = _formulas([_field(row, side, int, "it") for side in ("lhs", "rhs")], nodes)
-    values = _formulas([bindings[name] for name in names], nodes)
-    return RuleStep(_field(row, "rule", str, "it"), values, (names, lhs, rhs))
+    def _lookup(self, references: list[Any]) -> tuple[Formula, ...]:
+        formulas, found = self._formulas, []
+        for number in references:
+            if type(number) is not int or not 0 <= number < len(formulas):
+                raise LtlError("it must refer to earlier nodes by their numbers")
+            found.append(formulas[number])
+        return tuple(found)

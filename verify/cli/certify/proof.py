@@ -45,10 +45,9 @@ def _check_proof(limits: Limits, entry: Entry, warnings: list[str]) -> Row:
         raise LtlError(entry.problem)
     if len(entry.text) > _LONGEST_CERTIFICATE:
         raise LtlError(f"a certificate may have at most {_LONGEST_CERTIFICATE:,} characters")
-    certificate = read_certificate(_repaired(entry.text), limits)
-    result = check_certificate(certificate)
+    result = check_certificate(read_certificate(_repaired(entry.text), limits))
     steps = counted(result.steps["total"] if result.steps else 0, "step")
-    claim = f"{certificate.form}, {AT_FIRST_POSITION}" if certificate.initial else certificate.form
+    claim = f"{result.form}, {AT_FIRST_POSITION}" if result.initial else result.form
     return row_of(entry.source, result, f"{change(result, '=>')}  ({claim}, {steps})")
 
 
