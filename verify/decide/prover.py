@@ -32,8 +32,11 @@ def prove(solvers: Solvers, rule: Rule, bound: int, deadline: Deadline) -> Resul
     short = solvers.ask(BOUNDED, claim, deadline.left(0.2), bound)
     provers: list[str] = []
     first = short if short.word else solvers.decide(claim, deadline.left(0.5))
+    if first.trouble:
+        first = solvers.settle(claim, deadline.left(0.5))
     word, troubles = first.word, [first.trouble] * bool(first.trouble)
-    for engine in solvers.provers if first.found_none else ():
+    engines = solvers.provers if first.engine in solvers.provers else (first.engine,)
+    for engine in engines if first.found_none else ():
         if not word:
             # The first answer is cached, and the others are a second opinion.
             answer = solvers.ask(engine, claim, deadline.left(at_most=_SECOND_OPINION))

@@ -60,8 +60,9 @@ class Words:
         self.solvers = solvers
         self.assumptions = [assumption.formula for assumption in assumptions]
         everything = [*properties, *assumptions]
-        self._interpreted = arithmetic or any(one.comparisons for one in everything)
-        self._theory = theory_of(_atoms(*(one.formula for one in everything)), _types(everything))
+        bare = {name for one in everything for name in one.comparisons}
+        self._interpreted = arithmetic or bool(bare)
+        self._theory = theory_of(_atoms(*(one.formula for one in everything)), _types(everything), bare)
         self._impossible: list[Clash] = []
 
     def claim(self, lhs: Formula, rhs: Formula = FALSE) -> Claim:

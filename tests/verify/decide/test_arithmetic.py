@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from normalizer import AtomWarning, parse, read
 from normalizer.formula import AND, OR, atom, join, make, negation
 from normalizer.properties import Domain, Property
-from normalizer.syntax.parser import as_property
+from normalizer.syntax.parser import Setting, as_property, read_text
 from verify import EngineContradiction, equivalent, implies, satisfiable
 from verify.engines.arithmetic import values
 from verify.engines.arithmetic.theory import theory_of
@@ -87,6 +87,12 @@ def test_an_answer_that_depends_on_the_type_says_why():
 def test_an_expression_of_unknown_meaning_gives_no_witness(name):
     result = satisfiable(f'"{name}" & q[1] == 0')
     assert result.verdict == "unknown" and "in doubt" in result.message
+
+
+@pytest.mark.parametrize(("text", "syntax"), [("x > 2 & x < 1", "spin"), ("x in y & x in z", "smv")])
+def test_a_comparison_that_is_part_of_an_atom_gives_no_witness(text, syntax):
+    result = satisfiable(read_text(text, Setting(syntax)))
+    assert result.verdict == "unknown" and "is one atom" in result.message
 
 
 def test_quoted_comparisons_are_independent_unless_asked():

@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 from benchmarks.sat_families import counter
 from normalizer import LtlError, parse
 from normalizer.shell.workers import Stop, WorkerFailure, Workers
+from normalizer.syntax.rule import parse_rule
 from tests.support import needs_spot
 from verify import EngineContradiction, Lasso, equivalent, implies, satisfiable, to_spot
 from verify.decide.equivalence import relate
+from verify.decide.prover import prove
 from verify.decide.satisfiability import find_conflict, find_witness
 from verify.decide.solvers import Deadline, Solvers
 from verify.decide.words import Words
@@ -124,6 +126,14 @@ def test_nothing_is_no_formula():
 def test_one_engine_is_enough(words, engine):
     assert find_witness(words, parse("GF a & FG !a"), Deadline(60)).message == f"unsatisfiable, by {engine}"
     assert find_witness(words, parse("GF a & GF !a"), Deadline(60))
+
+
+def test_the_symbolic_engine_proves_a_rule_that_the_others_leave_open():
+    solvers = broken(SPOT, TABLEAU).solvers
+    assert prove(solvers, parse_rule("r: c[GF p] == (GF p & c[1]) | c[0]"), 2, Deadline(60)).provers == (
+        SYMBOLIC,
+    )
+    assert prove(solvers, parse_rule("r: X[5] p == X[6] p"), 2, Deadline(60)).verdict == "refuted"
 
 
 def test_no_engine_is_no_verdict():

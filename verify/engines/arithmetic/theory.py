@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from normalizer.properties import Domain
@@ -33,6 +33,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
 NUMBER, NAME, OPAQUE = "number", "name", "opaque"
 # A term is of the last kind that one of its leaves has.
 KINDS = LITERAL, INTEGER, UNDECLARED, REAL = "literal", "integer", "undeclared", "real"
+_UNREAD = "{} is one atom, and the comparisons inside it are not read"
 
 Clash = frozenset[tuple[str, bool]]
 """Atoms and truth values that no letter has all at once."""
@@ -77,10 +78,10 @@ def leaves(term: Term) -> Iterator[Term]:
         yield from leaves(arg)
 
 
-def theory_of(atoms: Iterable[str], types: Mapping[str, Domain]) -> Theory | None:
-    """None if no atom holds a comparison."""
+def theory_of(atoms: Iterable[str], types: Mapping[str, Domain], bare: Collection[str] = ()) -> Theory | None:
+    """None if no atom holds a comparison. `bare` are those in which a reader has seen one."""
     names = sorted(atoms)
-    if not re.search("[=<>≤≥≠]", "".join(names)):
+    if not bare and not re.search("[=<>≤≥≠]", "".join(names)):
         return None
     from normalizer.syntax.terms import Term, comparison
 
@@ -94,6 +95,7 @@ def theory_of(atoms: Iterable[str], types: Mapping[str, Domain]) -> Theory | Non
     theory = Theory({}, clear, tuple(sorted(symbols - types.keys())), {})
     unclear = {name: reason for name, term in meanings.items() if (reason := _doubt(theory, term))}
     unclear |= dict(_entangled((name for name in names if name not in meanings), compared))
+    unclear |= {name: _UNREAD.format(name) for name in bare if name in names and name not in meanings}
     known = {name: _without_doubtful_sums(theory, meanings[name]) for name in sorted(meanings)}
     return theory._replace(meanings=known, unclear=unclear) if meanings or unclear else None
 
@@ -144,6 +146,6 @@ def _entangled(others: Iterable[str], compared: Iterable[str]) -> Iterator[tuple
     for name in others:
         root = expression_in(name)
         if root and any(node.op in RELATIONS for node in nodes_of(root)):
-            yield name, f"{name} is one atom, and the comparisons inside it are not read"
+            yield name, _UNREAD.format(name)
         elif root and not is_variable(root) and (shared := words(name) & taken):
             yield name, f"it is not known how {name} depends on {min(shared)}"

@@ -8,7 +8,7 @@ from verify.engines.symbolic.steps import Search, Step, Steps
 from verify.engines.symbolic.system import State, System
 from verify.lasso import Lasso
 
-_MOST_STATES = 500_000
+_MOST_STORED = 10_000_000
 
 
 def search(system: System) -> Search:
@@ -28,7 +28,8 @@ def search(system: System) -> Search:
 
     enter(system.start)
     while path:
-        if len(live) > _MOST_STATES:
+        # The other searches need memory too.
+        if len(live) * (len(system.atoms) + len(system.before)) > _MOST_STORED:
             return None
         state = path[-1]
         known = [step.target for step in live[state] if step.target in live]
