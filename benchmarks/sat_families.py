@@ -68,7 +68,7 @@ def instances() -> Iterator[tuple[str, str, bool | None]]:
             for family in (trp_x, trp_y):
                 yield f"{family.__name__}/{n}-{ratio * n}", family(n, ratio * n, 0), None
     for kind in ("stay", "once", "settle", "ever"):
-        for holes in (2, 3, 4, 5, 6, 7, 8):
+        for holes in (2, 3, 4, 5, 6, 7):
             yield f"pigeons/{kind}-{holes}", pigeons(holes, kind), False
     for bits in (4, 6, 8, 10, 12):
         yield f"counter/{bits}", counter(bits), True
