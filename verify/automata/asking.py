@@ -88,7 +88,7 @@ def _certified(formula: Formula, form: str, limits: Limits, seconds: float) -> F
     from verify.decide import deriving
 
     chain = deriving.derive_checked(
-        deriving.Task(formula, None, form, "small", limits), max(seconds, 1e-3)
+        deriving.Task(formula, None, form, "small", limits, initial=True), max(seconds, 1e-3)
     ).chain
     if chain.verdict == "refuted":
         raise EngineContradiction(f"the checker rejects the certificate: {chain.message}")

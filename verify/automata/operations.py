@@ -13,9 +13,10 @@ Automaton = Any
 MOST_SETS: int = spot.mark_t.max_accsets()
 # Past these many edges, the further reductions, and then all that compare states, cost too much.
 _EDGES_FOR_ALL_REDUCTIONS = 1_500
-_EDGES_FOR_SIMULATION = 30_000
+_EDGES_FOR_SIMULATION = 80_000
 # The conversion to parity is exponential in the number of sets.
 _SETS_FOR_PARITY = 6
+_STATES_TO_COMPARE = 40
 
 
 def cost(automaton: Automaton) -> tuple[int, int, int]:
@@ -28,6 +29,20 @@ def copied(automaton: Automaton) -> Automaton:
 
 def is_weak(automaton: Automaton) -> bool:
     return bool(automaton.prop_weak().is_true())
+
+
+def is_least_weak(automaton: Automaton) -> bool:
+    """For one that has been reduced. Spot minimizes each weak automaton that it is given."""
+    return is_weak(automaton) and automaton.num_edges() <= _EDGES_FOR_SIMULATION
+
+
+def has_no_twins(automaton: Automaton) -> bool:
+    """Whether it is cheap to see that no two states accept the same words. Then none can be saved."""
+    if automaton.num_states() > _STATES_TO_COMPARE or automaton.num_edges() > _EDGES_FOR_ALL_REDUCTIONS:
+        return False
+    if automaton.num_sets() > _SETS_FOR_PARITY:
+        return False
+    return len(set(spot.language_map(automaton))) == int(automaton.num_states())
 
 
 def determinized(automaton: Automaton, budget: int) -> Automaton:
@@ -73,7 +88,12 @@ def reduced(automaton: Automaton) -> Automaton:
         return spot.complete(spot.scc_filter(spot.simplify_acceptance(automaton)))
     best = simplified(automaton)
     # States merge only if their marks agree, and each of these places the marks differently.
-    variants: list[Callable[[Automaton], Automaton]] = [_by_complement, _by_spreading_marks, _by_parity]
+    variants: list[Callable[[Automaton], Automaton]] = [
+        _by_complement,
+        _by_spreading_marks,
+        _by_marking_states,
+        _by_parity,
+    ]
     for variant in variants:
         if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and not is_weak(best):
             best = min(best, variant(best), key=cost)
@@ -93,6 +113,10 @@ def _by_complement(automaton: Automaton) -> Automaton:
 def _by_spreading_marks(automaton: Automaton) -> Automaton:
     spot.propagate_marks_here(spread := copied(automaton))
     return simplified(spread)
+
+
+def _by_marking_states(automaton: Automaton) -> Automaton:
+    return simplified(spot.sbacc(automaton)) if automaton.num_sets() <= 2 else automaton
 
 
 def _by_parity(automaton: Automaton) -> Automaton:

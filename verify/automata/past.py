@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import count
-from typing import Any
 
 import spot
 
@@ -54,11 +53,7 @@ class Monitored:
         outermost = subformulas(formula, enter=lambda node: node.op not in PAST_OPS)
         past = [node for node in outermost if node.op in PAST_OPS]
         self._values = dict(zip(past, map(atom, _fresh_names(atoms_of(formula))), strict=False))
-        self._future = substitute(formula, self._values)
-
-    @property
-    def future(self) -> Any:
-        return to_spot(self._future)
+        self.future = substitute(formula, self._values)
 
     @property
     def has_past(self) -> bool:

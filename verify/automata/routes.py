@@ -7,10 +7,20 @@ import spot
 from normalizer.formula import Formula
 from normalizer.syntax.printer import abbreviate
 from verify.automata.acceptance import with_acceptance
-from verify.automata.operations import Automaton, copied, cost, determinized, is_weak, reduced
+from verify.automata.operations import (
+    Automaton,
+    copied,
+    cost,
+    determinized,
+    has_no_twins,
+    is_least_weak,
+    is_weak,
+    reduced,
+)
 from verify.automata.past import Monitored, atoms_of, is_separated, nondeterministic
 from verify.automata.products import product_of_pieces
 from verify.automata.task import DIRECT, Budget, Built, OverBudget, Task
+from verify.engines.spot_formula import to_spot
 
 _LONGEST_NAME = 1000
 _STATES_WORTH_REDUCING = 300
@@ -19,7 +29,7 @@ _STATES_WORTH_REDUCING = 300
 def through_normal_form(task: Task, form: str, normal: Formula, budget: Budget) -> Iterator[Built | None]:
     product = product_of_pieces(normal, budget)
     yield None
-    yield _finished(task, form, product)
+    yield from _rated(task, form, product)
 
 
 def direct(task: Task, budget: Budget) -> Iterator[Built | None]:
@@ -32,7 +42,14 @@ def direct(task: Task, budget: Budget) -> Iterator[Built | None]:
     yield None
     yield _finished(task, DIRECT, copied(automaton))
     if not is_weak(automaton) and automaton.num_states() <= _STATES_WORTH_REDUCING:
-        yield _finished(task, DIRECT, reduced(automaton))
+        yield from _rated(task, DIRECT, reduced(automaton))
+
+
+def _rated(task: Task, route: str, automaton: Automaton) -> Iterator[Built]:
+    """The automaton, and then once more if it turns out to be minimal, which takes time to see."""
+    yield (built := _finished(task, route, copied(automaton)))
+    if not built.minimal and built.states == automaton.num_states() and has_no_twins(automaton):
+        yield built._replace(minimal=True)
 
 
 def _translated(task: Task, monitored: Monitored, budget: int) -> Automaton:
@@ -40,7 +57,7 @@ def _translated(task: Task, monitored: Monitored, budget: int) -> Automaton:
     written = task.text and spot.parse_infix_psl(task.text)
     kind = "generic" if task.acceptance == "generic" else "parity"
     options = f"det-max-states={budget}"
-    automaton = spot.translate(monitored.future, kind, "deterministic", "complete", xargs=options)
+    automaton = spot.translate(to_spot(monitored.future), kind, "deterministic", "complete", xargs=options)
     del written
     if not spot.is_deterministic(automaton):
         raise OverBudget
@@ -64,4 +81,6 @@ def _finished(task: Task, route: str, automaton: Automaton) -> Built:
     if not (spot.is_deterministic(result) and spot.is_complete(result)):
         raise AssertionError(f"the {route} route gave an automaton that is not deterministic and complete")
     states, sets, edges = cost(result)
-    return Built(result.to_str("hoa"), states, edges, sets, route, minimal=states == 1 or is_weak(automaton))
+    return Built(
+        result.to_str("hoa"), states, edges, sets, route, minimal=states == 1 or is_least_weak(automaton)
+    )

@@ -48,10 +48,13 @@ class Built(NamedTuple):
 class Budget(NamedTuple):
     """The most states that a route may build on its way."""
 
-    nondeterministic: int
-    """For a piece, before it is determinized."""
+    tableau: int
+    """For a large piece that only Spot can translate, before it is determinized."""
     piece: int
     product: int
+
+    def capped(self, most: int) -> "Budget":
+        return Budget(*(min(part, most) for part in self))
 
 
 class OverBudget(Exception):

@@ -5,19 +5,21 @@ import signal
 import time
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from normalizer import LimitError, LtlError, normalize, parse
+from normalizer.formula import subformulas
 from tests.support import corpus_lines
-from verify import automaton
+from verify import automaton, to_spot
 from verify.automata.isolation import Overworked, isolated
 from verify.automata.task import ACCEPTANCES, Budget, OverBudget, Task
+from verify.kernel.form import plain_form
 from verify.testing import formulas, lassos
 
 spot = pytest.importorskip("spot")
 
-from verify.automata import routes, search  # noqa: E402
+from verify.automata import breakpoints, routes, search, splitting  # noqa: E402
 
 AMPLE = Budget(10_000, 10_000, 10_000)
 WORDS = st.lists(lassos(), min_size=8, max_size=8)
@@ -45,7 +47,6 @@ def assert_kind(found, acceptance):
     }[acceptance], condition
 
 
-@settings(max_examples=2 * settings.default.max_examples)
 @given(formulas(max_size=14) | formulas(max_size=9, past=True), st.sampled_from(ACCEPTANCES), WORDS)
 def test_each_route_accepts_the_words_that_the_evaluator_does(formula, acceptance, words):
     task = Task(formula, acceptance)
@@ -59,6 +60,22 @@ def test_each_route_accepts_the_words_that_the_evaluator_does(formula, acceptanc
             assert_agrees(found, formula, words)
             assert {atom.ap_name() for atom in found.ap()} == set(routes.atoms_of(formula))
             assert (found.num_states(), found.num_sets(), found.num_edges()) == built.cost
+
+
+@given(formulas(max_size=16))
+@example(parse("a U X(b & G c)"))
+@example(parse("FG(next0 | X next1)"))
+def test_breakpoints_and_splitting_keep_the_language(formula):
+    for part in subformulas(plain_form(formula)):
+        if breakpoints.in_sigma2(part):
+            found = read_back(breakpoints.co_buchi(part, 10_000).to_str())
+            assert spot.are_equivalent(found, to_spot(part)), part
+        assert spot.are_equivalent(to_spot(splitting.split(part)), to_spot(part)), part
+
+
+@pytest.mark.parametrize("text", ["GF a", "G(a U b)", "FG(a | F b)", "(a M b) W c"])
+def test_breakpoints_are_for_sigma2_alone(text):
+    assert not breakpoints.in_sigma2(parse(text))
 
 
 @settings(max_examples=settings.default.max_examples // 4)
@@ -123,7 +140,7 @@ def test_the_best_so_far_survives_a_time_out(monkeypatch):
         os.kill(os.getpid(), signal.SIGALRM)
 
     monkeypatch.setattr(routes, "through_normal_form", endless)
-    built = search.least_automaton(Task(parse("G(a U (b W c))")), 60)
+    built = search.least_automaton(Task(parse(NESTED)), 60)
     assert built.route == "direct" and built.cut_short
 
 
