@@ -10,6 +10,7 @@ _GROUP_STAGES = {
     "negation": "negation normal form",
     "paper": "shared goal",
     "implication": "side condition",
+    "tableau": "side condition",
     "small": "restructure",
     "past": "separation",
     "initial": "first position",

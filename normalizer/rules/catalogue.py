@@ -9,9 +9,20 @@ from functools import cache, lru_cache
 from normalizer.rules.duality import dual_name, dual_rule
 from normalizer.syntax.rule import Rule, parse_rule
 
-GROUPS = ("negation", "basic", "paper", "reduce", "merge", "implication", "small", "past", "initial")
+GROUPS = (
+    "negation",
+    "basic",
+    "paper",
+    "reduce",
+    "merge",
+    "implication",
+    "small",
+    "tableau",
+    "past",
+    "initial",
+)
 # These files spell out every rule. In the others, each rule also stands for its dual.
-_WITHOUT_DUALS = ("negation", "paper", "small")
+_WITHOUT_DUALS = ("negation", "paper", "small", "tableau")
 
 
 @cache

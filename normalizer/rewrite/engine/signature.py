@@ -4,102 +4,112 @@ If `x` implies `y`, then `x`'s bits are among `y`'s. That rules out most candida
 implication in one machine operation. It is a filter only: what passes must still be derived.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from normalizer.formula import AND, FALSE, NOT, OR, TRUE, Formula, subformulas
 
-# A word takes 12 bits, later positions lower: 3 positions of prefix, then a loop of 4, then the
-# loop once more so that an addition can carry round it, and one spare bit to stop that carry.
-_WORDS, _WIDTH, _LOOP = 80, 12, 4
+
+class Sample:
+    """Words of one shape, and the operators on their bits.
+
+    A word has its later positions in lower bits: the prefix, the loop, then the loop once more so
+    that an addition can carry round it. One spare bit above it stops that carry.
+    """
+
+    def __init__(self, words: int, prefix: int, loop: int) -> None:
+        width = prefix + 2 * loop + 1
+        self._length = words * width
+        self._one_word = (1 << width - 1) - 1
+        self._lowest = lowest = ((1 << self._length) - 1) // ((1 << width) - 1)
+        self.all = everywhere = lowest * self._one_word
+        self._prefix = lowest * ((1 << prefix) - 1 << 2 * loop)
+        self._first_round = first_round = lowest * ((1 << loop) - 1 << loop)
+        self._scrambler: int = 3 ** (2 * self._length)
+        unique = self._prefix | first_round
+        after_first = unique & unique >> 1 | first_round
+
+        def repeat_loop(bits: int) -> int:
+            return (bits & unique) | (bits & first_round) >> loop
+
+        def until(hold: int, goal: int) -> int:
+            # The goal generates a carry and `hold` propagates it, towards earlier positions.
+            either = hold | goal
+            bits = ((either + goal) ^ either ^ goal) >> 1
+            return (bits & unique) | (bits & first_round) >> loop
+
+        def always(bits: int) -> int:
+            return everywhere ^ until(everywhere, everywhere ^ bits)
+
+        def previous(bits: int) -> int:
+            return repeat_loop(bits >> 1 & after_first)
+
+        def since(hold: int, origin: int) -> int:
+            """Right for the first round of the loop, which is near enough for a filter."""
+            bits = origin
+            for _ in range(prefix + loop - 1):
+                bits = origin | (hold & bits >> 1 & after_first)
+            return repeat_loop(bits)
+
+        self._repeat_loop: Callable[[int], int] = repeat_loop
+        self.atom = lru_cache(maxsize=256)(self._atom)
+        self.unary: dict[str, Callable[[int], int]] = {
+            NOT: lambda bits: everywhere ^ bits,
+            "X": lambda bits: repeat_loop(bits << 1),
+            "Y": previous,
+            "Z": lambda bits: everywhere ^ previous(everywhere ^ bits),
+            "O": lambda bits: since(everywhere, bits),
+            "H": lambda bits: everywhere ^ since(everywhere, everywhere ^ bits),
+            "F": lambda bits: until(everywhere, bits),
+            "G": always,
+            "GF": lambda bits: always(until(everywhere, bits)),
+            "FG": lambda bits: until(everywhere, always(bits)),
+        }
+        self.binary: dict[str, Callable[[int, int], int]] = {
+            "U": until,
+            "S": since,
+            "T": lambda left, right: everywhere ^ since(everywhere ^ left, everywhere ^ right),
+            "W": lambda left, right: everywhere ^ until(everywhere ^ right, everywhere ^ (left | right)),
+            "R": lambda left, right: everywhere ^ until(everywhere ^ left, everywhere ^ right),
+            "M": lambda left, right: until(right, left & right),
+        }
+
+    def apply(self, op: str, operands: Sequence[int]) -> int:
+        if op == AND:
+            bits = self.all
+            for operand in operands:
+                bits &= operand
+            return bits
+        if op == OR:
+            bits = 0
+            for operand in operands:
+                bits |= operand
+            return bits
+        return self.unary[op](operands[0]) if len(operands) == 1 else self.binary[op](*operands)
+
+    def _atom(self, seed: int) -> int:
+        """Pseudo-random values. Many words keep an atom constant or nearly so, so that G has a say."""
+        noise = (seed % 2**64 + 2**64) * self._scrambler >> 64
+        thinning, choices = noise >> self._length, noise >> 2 * self._length
+
+        def whole_words(bit: int) -> int:
+            return (choices >> bit & self._lowest) * self._one_word
+
+        varying = whole_words(1) & self._first_round | (whole_words(2) | whole_words(3)) & self._prefix
+        flipped = varying & noise & (thinning | whole_words(4))
+        return self._repeat_loop(whole_words(0) ^ flipped)
 
 
-def _every_word(pattern: int) -> int:
-    return sum(pattern << (_WIDTH * word) for word in range(_WORDS))
-
-
-_ONE_WORD = 0b111_1111_1111
-ALL = _every_word(_ONE_WORD)
-_LOWEST = _every_word(1)
-_PREFIX = _every_word(0b111_0000_0000)
-_FIRST_ROUND = _every_word(0b000_1111_0000)
-_UNIQUE = _every_word(0b111_1111_0000)
-_AFTER_FIRST = _every_word(0b011_1111_0000)
-_SCRAMBLER = 3**1300
-
-
-def _repeat_loop(bits: int) -> int:
-    return (bits & _UNIQUE) | (bits & _FIRST_ROUND) >> _LOOP
-
-
-def next_(bits: int) -> int:
-    return _repeat_loop(bits << 1)
-
-
-def until(hold: int, goal: int) -> int:
-    # The goal generates a carry and `hold` propagates it, towards earlier positions.
-    either = hold | goal
-    return _repeat_loop(((either + goal) ^ either ^ goal) >> 1)
-
-
-def eventually(bits: int) -> int:
-    return until(ALL, bits)
-
-
-def always(bits: int) -> int:
-    return ALL ^ until(ALL, ALL ^ bits)
-
-
-def previous(bits: int) -> int:
-    return _repeat_loop(bits >> 1 & _AFTER_FIRST)
-
-
-def since(hold: int, origin: int) -> int:
-    """Right for the first round of the loop, which is near enough for a filter."""
-    bits = origin
-    for _ in range(6):
-        bits = origin | (hold & bits >> 1 & _AFTER_FIRST)
-    return _repeat_loop(bits)
-
-
-UNARY: dict[str, Callable[[int], int]] = {
-    NOT: lambda bits: ALL ^ bits,
-    "X": next_,
-    "Y": previous,
-    "Z": lambda bits: ALL ^ previous(ALL ^ bits),
-    "O": lambda bits: since(ALL, bits),
-    "H": lambda bits: ALL ^ since(ALL, ALL ^ bits),
-    "F": eventually,
-    "G": always,
-    "GF": lambda bits: always(eventually(bits)),
-    "FG": lambda bits: eventually(always(bits)),
-}
-BINARY: dict[str, Callable[[int, int], int]] = {
-    "U": until,
-    "S": since,
-    "T": lambda left, right: ALL ^ since(ALL ^ left, ALL ^ right),
-    "W": lambda left, right: ALL ^ until(ALL ^ right, ALL ^ (left | right)),
-    "R": lambda left, right: ALL ^ until(ALL ^ left, ALL ^ right),
-    "M": lambda left, right: until(right, left & right),
-}
-
-
-def _sample(seed: int) -> int:
-    """Pseudo-random values for an atom. Many words keep it constant, so that G has a say."""
-    noise = (seed % 2**64 + 2**64) * _SCRAMBLER >> 64
-    choices = noise >> _WORDS * _WIDTH
-
-    def whole_words(bit: int) -> int:
-        return (choices >> bit & _LOWEST) * _ONE_WORD
-
-    varying = (whole_words(1) & whole_words(2) & _FIRST_ROUND) | ((whole_words(3) | whole_words(4)) & _PREFIX)
-    return _repeat_loop((noise & varying) | (whole_words(0) & ~varying))
+NARROW = Sample(words=80, prefix=3, loop=4)
+ALL, UNARY, BINARY = NARROW.all, NARROW.unary, NARROW.binary
 
 
 class Signatures(dict[Formula, int]):
     """Maps each formula in negation normal form to its bits, computing them on demand."""
 
-    def __init__(self) -> None:
-        super().__init__({TRUE: ALL, FALSE: 0})
+    def __init__(self, sample: Sample = NARROW) -> None:
+        super().__init__({TRUE: sample.all, FALSE: 0})
+        self.sample = sample
 
     def __missing__(self, formula: Formula) -> int:
         if formula.size > 50:
@@ -109,9 +119,9 @@ class Signatures(dict[Formula, int]):
         return bits
 
     def _compute(self, node: Formula) -> int:
-        op, args = node.op, node.args
+        op, args, sample = node.op, node.args, self.sample
         if op == AND:
-            bits = ALL
+            bits = sample.all
             for arg in args:
                 bits &= self[arg]
             return bits
@@ -121,7 +131,7 @@ class Signatures(dict[Formula, int]):
                 bits |= self[arg]
             return bits
         if not args:
-            return _sample(node.key[2])
+            return sample.atom(node.key[2])
         if len(args) == 1:
-            return UNARY[op](self[args[0]])
-        return BINARY[op](self[args[0]], self[args[1]])
+            return sample.unary[op](self[args[0]])
+        return sample.binary[op](self[args[0]], self[args[1]])

@@ -12,7 +12,8 @@ from normalizer.rewrite.engine.instances import builder, filled
 from normalizer.rules.catalogue import rule_named
 from normalizer.syntax.rule import Equation
 
-RULE, RULE_BACKWARDS, CONGRUENCE, SUBSTITUTION, REVERSAL = range(5)
+RULE, RULE_BACKWARDS, CONGRUENCE, SUBSTITUTION, REVERSAL, LEMMA = range(6)
+"""The kinds of edge. The detail of a lemma is a function that gives all its steps."""
 
 _Edge = tuple[int, Formula, Formula, int, Any, Any, "_Edge | None"]
 """The time, the source, the target, the kind, two details, and the edge logged before from that source."""
@@ -51,6 +52,13 @@ class Trace:
                 continue
             if edge is None:
                 tasks += [(edge[1], edge[2], edge[0], edge) for edge in self._path_back(start, goal, time)]
+            elif edge[3] == LEMMA:
+                for step in edge[5]():
+                    if isinstance(step, Substitution):  # It joins instances of its sides.
+                        steps.append(step)
+                    elif (root := find(step.before)) is not (other := find(step.after)):
+                        parents[root] = other
+                        steps.append(step)
             elif time and (needs := _needs(edge)):
                 tasks.append((start, goal, 0, edge))
                 tasks += [(left, right, time, None) for left, right in reversed(needs)]

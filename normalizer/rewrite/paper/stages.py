@@ -36,14 +36,14 @@ def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:
     return engine.apply(variant("paper-1", node.op, target.op), c=context, r=decisive(node), **bind(target))
 
 
-def split_weak(engine: Engine, node: Formula, target: Formula) -> Formula:
+def split_weak(engine: Engine, node: Formula, target: Formula, rule: str = "paper-2") -> Formula:
     """Rule (2): a W, R or G node, by whether the goal of `target` in its invariant recurs."""
     invariant, exit = decisive(node), other_operand(node)
     opened, kind, bindings = open_at(engine, invariant, target)
     engine.rebuild(
         node, [opened if index == (node.op == "R") else arg for index, arg in enumerate(node.args)]
     )
-    result = engine.apply(variant("paper-2", node.op, kind), **bindings, **({"r": exit} if exit else {}))
+    result = engine.apply(variant(rule, node.op, kind), **bindings, **({"r": exit} if exit else {}))
     if opened is invariant:
         return result
     original = {opened: engine.revert(opened, invariant)}

@@ -35,12 +35,18 @@ _STRUCTURE = STRONG | WEAK | LIMIT | _UNFINISHED
 _WIDEST_PAIRING = 64
 _LARGEST_PRUNED = 200
 _MANY = 4
+_FEWEST_TELLING, _LARGEST_TRIED_BLINDLY = 16, 20
 
 Group = tuple[tuple[Formula, ...], Formula]
 
 
 def _has_goal(formula: Formula) -> bool:
     return bool(traits[formula] & STRONG)
+
+
+def _telling(bits: int, formula: Formula) -> bool:
+    """Whether the sample has enough such positions. A wide cube has none, and would pass any test."""
+    return bits.bit_count() >= (_FEWEST_TELLING if formula.size > _LARGEST_TRIED_BLINDLY else 1)
 
 
 class Reducer(Simplifier):
@@ -131,7 +137,9 @@ class Reducer(Simplifier):
         op, args, rule = node.op, node.args, for_junction(node.op, "and-absorb")
         rows = list(zip(args, self._oriented_bits(op, args), strict=True))
         for weak, weak_bits in reversed(rows):
-            together, outside = ALL, ~weak_bits
+            together, outside = ALL, ALL ^ weak_bits
+            if weak.size > _LARGEST_TRIED_BLINDLY and not _telling(outside, weak):
+                continue
             for strong, strong_bits in rows:
                 if strong is not weak:
                     together &= strong_bits
@@ -166,7 +174,7 @@ class Reducer(Simplifier):
                         shows &= kept
                     candidates.append((part, shows))
                 for dropped, shows in candidates:
-                    for fact, fact_bits in facts if shows else ():
+                    for fact, fact_bits in facts if _telling(shows, choice) else ():
                         plausible = fact is not choice and not fact_bits & shows
                         if plausible and (result := self._drop(op, fact, choice, case, dropped)):
                             return [((fact, choice), result)]

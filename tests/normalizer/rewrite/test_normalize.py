@@ -134,10 +134,24 @@ def test_delta2_leaves_parts_in_the_class_alone():
     assert kept in normalize(make("&", (kept, parse("G(d U (e W Fa))"))), "delta2").args
 
 
+def blow_ups(inputs):
+    return [normalize(formula).size / formula.size for formula in inputs]
+
+
 def test_small_is_small():
     random = Random(0)
-    inputs = [random_formula(random, 15, "abcd", ["X", "F", "G"], BINARY[:6]) for _ in range(500)]
-    assert mean(normalize(formula).size / formula.size for formula in inputs) < 0.9
+    positive = [random_formula(random, 15, "abcd", ["X", "F", "G"], BINARY[:6]) for _ in range(500)]
+    assert mean(blow_ups(positive)) < 0.74
+    with_sugar = [plain_form(parse(text)) for text in corpus_lines("random.ltl")]
+    assert mean(blow_ups(with_sugar)) < 0.9
+
+
+def test_small_is_small_on_specification_patterns():
+    ratios = blow_ups(map(parse, corpus_lines("patterns.ltl")))
+    assert mean(ratios) < 1.4 and max(ratios) < 6
+
+
+def test_small_is_small_on_the_papers_families():
     assert normalize(u_star_w(10)).size <= 404
     assert normalize(alternating(5)).size <= 600
 

@@ -1,0 +1,1 @@
+"""Remove the parts of a formula that make no difference where they stand."""

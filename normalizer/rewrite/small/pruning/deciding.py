@@ -1,0 +1,50 @@
+"""Decide an implication between future formulas, and derive it if the result turns out to need it."""
+
+from functools import lru_cache, partial
+
+from normalizer.derivation.steps import AnyStep
+from normalizer.formula import IMPLIES, TRUE, Formula, make, substitute
+from normalizer.limits import DEFAULT_LIMITS
+from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.trace import LEMMA, Trace
+from normalizer.rewrite.simplify.implication import Implications
+from normalizer.rewrite.simplify.memory import Memory
+from normalizer.rewrite.small.pruning.tableau import Opposites, OutOfFuel, Tableau
+
+_FUEL = 10_000
+
+
+@lru_cache(maxsize=4096)
+def decide(premise: Formula, conclusion: Formula) -> tuple[bool, int]:
+    """Whether a tableau of bounded size shows the implication, and the work that it took."""
+    opposites = Opposites()
+    tableau = Tableau(opposites, _FUEL)
+    try:
+        return tableau.refutes(premise, opposites[conclusion]), _FUEL - tableau.fuel
+    except OutOfFuel:
+        return False, _FUEL
+
+
+def log(engine: Engine, premise: Formula, conclusion: Formula, meanings: dict[Formula, Formula]) -> None:
+    """Log an implication that `decide` has shown, with some atoms replaced by their meanings."""
+    if engine.trace:
+        claim = make(IMPLIES, (premise, conclusion))
+        engine.trace.add(claim, TRUE, LEMMA, detail=partial(_steps, claim))
+        if meanings:
+            engine.log_substitution(substitute(claim, meanings), TRUE, claim, TRUE, meanings)
+
+
+@lru_cache(maxsize=256)
+def _steps(claim: Formula) -> tuple[AnyStep, ...]:
+    premise, conclusion = claim.args
+    trace = Trace()
+    engine = Engine(claim, trace, DEFAULT_LIMITS)
+    # Where the calculus succeeds, its derivation is much the shorter.
+    if not Implications(engine, Memory())(premise, conclusion):
+        from normalizer.rewrite.small.pruning.refutation import Refutation
+
+        opposites = Opposites()
+        tableau = Tableau(opposites, _FUEL)
+        tableau.refutes(premise, opposites[conclusion])
+        Refutation(engine, opposites).derive(premise, conclusion, tableau.components())
+    return trace.proof(claim, TRUE)

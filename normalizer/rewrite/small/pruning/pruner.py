@@ -1,0 +1,142 @@
+"""Make each small edit that leaves some formula above it the same.
+
+Sample words suggest the edits, and a tableau decides them.
+"""
+
+from normalizer.formula import ATOM, HOLE, STRONG_OPS, WEAK_OPS, Formula, subformulas
+from normalizer.rewrite.engine.tasks import Task, run
+from normalizer.rewrite.engine.traits import STRONG, WEAK, traits
+from normalizer.rewrite.simplify.reduce import Reducer
+from normalizer.rewrite.small.pruning.deciding import decide, log
+from normalizer.rewrite.small.pruning.edits import Edit, Edits, is_leaf
+from normalizer.rewrite.small.pruning.skeleton import Skeletons
+
+# The reducer leaves nothing to find in a smaller node.
+_EDITED_SIZES = range(4, 201)
+# With more atoms, the sample misses so many words that most of its suggestions are wrong.
+_MOST_ATOMS = 7
+_LARGEST_SKELETON = 80
+# An edit that fails at one node may hold at a higher one, but usually the sample has missed a word.
+_TRIES = 2
+# Credit is counted in the tableau's units of work.
+_COST_PER_NODE, _COST_PER_LOOK, _COST_PER_HIDING, _REWARD = 10, 30, 20, 5000
+
+
+def _wanted_below(node: Formula, wanted: int) -> int:
+    """The kind of operator, STRONG or WEAK, that the normal form allows below a node. Zero is both."""
+    op = node.op
+    return STRONG if op == "GF" else WEAK if op == "FG" or (op in WEAK_OPS and not wanted) else wanted
+
+
+def _helps(edit: Edit, wanted: int) -> bool:
+    """An edit between strong and weak removes no node, so it must remove a fault."""
+    if edit.change not in ("U", "M", "W", "R"):
+        return True
+    for node, _ in edit.path:
+        wanted = _wanted_below(node, wanted)
+    if edit.old.op in STRONG_OPS:
+        return wanted == WEAK
+    return wanted == STRONG or (not wanted and bool(traits[edit.old] & STRONG))
+
+
+def _has_few_atoms(node: Formula) -> bool:
+    return node.size < 2 * _MOST_ATOMS or sum(part.op == ATOM for part in subformulas(node)) <= _MOST_ATOMS
+
+
+class Pruner:
+    """Never makes a formula larger, but may take it out of the normal form.
+
+    It works while it has `credit`, and each edit that it makes earns more. So it soon stops on a
+    formula with nothing to remove.
+    """
+
+    def __init__(self, simplify: Reducer) -> None:
+        self.credit = 0
+        self._simplify = simplify
+        self._engine = simplify.engine
+        self._edits = Edits(simplify.bits)
+        self._skeletons = Skeletons()
+        self._done: dict[tuple[Formula, int], Formula] = {}
+        self._failures: dict[Edit, int] = {}
+
+    def __call__(self, formula: Formula, at_most: int | None = None) -> Formula:
+        """Prune a simplified formula from the bottom up, losing `at_most` so much credit."""
+        if self.credit <= 0:
+            return formula
+        reserve = 0 if at_most is None else max(0, self.credit - at_most)
+        self.credit -= reserve
+        result = run(self._visit(formula, 0))
+        self.credit += reserve
+        return result
+
+    def _visit(self, node: Formula, wanted: int) -> Task[Formula]:
+        key, done = (node, wanted), self._done
+        if key in done or self.credit <= 0 or is_leaf(node):
+            return done.get(key, node)
+        done[key] = node
+        below, args = _wanted_below(node, wanted), []
+        for arg in node.args:
+            args.append((yield self._visit(arg, below)) if arg.size >= _EDITED_SIZES.start else arg)
+        result = self._engine.rebuild(node, args)
+        if result is node and self.credit > 0 and node.size in _EDITED_SIZES:
+            self.credit -= _COST_PER_NODE * node.size
+            if _has_few_atoms(node):
+                result = self._edited(node, wanted)
+        if result is not node:
+            result = done[key] = yield self._visit(self._simplify(result), wanted)
+        if self.credit <= 0:
+            del done[key]  # There may be more to find with new credit.
+        return result
+
+    def _edited(self, node: Formula, wanted: int) -> Formula:
+        """The node after the edit that removes most, or the node."""
+        skeletons = self._skeletons
+        by_widest: dict[Edit, list[Edit]] = {}
+        for edit in self._edits.unseen(node):
+            if self.credit <= 0:
+                return node
+            self.credit -= _COST_PER_LOOK * (1 + len(edit.path))
+            if _helps(edit, wanted) and self._tries(edit) < _TRIES and skeletons.unseen(edit):
+                by_widest.setdefault(skeletons.widened(edit), []).append(edit)
+        for widest in sorted(by_widest, key=lambda edit: edit.new.size - edit.old.size):
+            for edit in dict.fromkeys([widest, by_widest[widest][0]]):
+                if self.credit > 0 and (result := self._made(node, edit)):
+                    self.credit += _REWARD
+                    return result
+            for edit in by_widest[widest]:
+                self._failures[edit] = self._tries(edit) + 1
+        return node
+
+    def _tries(self, edit: Edit) -> int:
+        """How often the edit has failed, at this node and below it."""
+        path, old, change = edit
+        for start in range(len(path) + 1) if self._failures else ():
+            if tries := self._failures.get(Edit(path[start:], old, change)):
+                return tries
+        return 0
+
+    def _made(self, node: Formula, edit: Edit) -> Formula | None:
+        engine, implies, old, new = self._engine, self._simplify.implies, edit.old, edit.new
+        engine.check_time()
+        self.credit -= _COST_PER_HIDING * len(edit.path) ** 2
+        before, after, meanings = self._skeletons.of(node, edit)
+        if before.size > _LARGEST_SKELETON:
+            return None
+        if edit.path and implies(old, new):
+            rule, claims = "weaken-part", [(after, before)]
+        elif edit.path and implies(new, old):
+            rule, claims = "strengthen-part", [(before, after)]
+        else:
+            rule, claims = "equivalent", [(before, after), (after, before)]
+        for premise, conclusion in claims:
+            holds, work = decide(premise, conclusion)
+            self.credit -= work
+            if not holds:
+                return None
+            log(engine, premise, conclusion, meanings)
+        result = edit.around(new, {})
+        if rule == "equivalent":
+            engine.log(rule, {"p": node, "q": result})
+        elif engine.trace:
+            engine.log(rule, {"c": edit.around(HOLE, {}), "p": old, "q": new})
+        return result
