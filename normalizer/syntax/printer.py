@@ -16,6 +16,7 @@ _SHORT_NAME = re.compile(SHORT_NAME)
 # Up to this size, subformulas are printed by recursion and kept as strings. On a deep chain, that
 # would overflow the stack and take quadratic memory.
 _REUSED_SIZE = 100
+_MOST_REUSED = 20_000
 
 
 @lru_cache(maxsize=4096)
@@ -85,6 +86,8 @@ def to_text(formula: Formula) -> str:
         return _short_text(formula, layout, known)
 
     def outer_layout(node: Formula) -> list[str | Formula]:
+        if len(known) > _MOST_REUSED:
+            known.clear()
         return (
             layout(node)
             if node.size > _REUSED_SIZE

@@ -35,12 +35,16 @@ def finished(value: Value) -> Formula:
 
 
 def _joined(op: str, left: Value, right: Value) -> _Junction:
-    longer = left.parts if isinstance(left, _Junction) and left.op == op else [finished(left)]
-    shorter = right.parts if isinstance(right, _Junction) and right.op == op else [finished(right)]
-    if len(longer) < len(shorter):
-        longer, shorter = shorter, longer
-    longer += shorter
-    return _Junction(op, longer)
+    if isinstance(right, _Junction) and right.op == op:
+        left, right = right, left
+    if not isinstance(left, _Junction) or left.op != op:
+        return _Junction(op, [finished(left), finished(right)])
+    if isinstance(right, Formula) or right.op != op:
+        left.parts.append(finished(right))
+        return left
+    longer, shorter = (left, right) if len(left.parts) > len(right.parts) else (right, left)
+    longer.parts += shorter.parts
+    return longer
 
 
 @cache
@@ -62,6 +66,7 @@ class Parser(PrecedenceParser[Value]):
         self._match_operand, self._match_operator = _patterns(whole_words)
         self._ranges = Ranges(limits)
         self._atom_end = -1
+        self._atoms: dict[str, Formula] = {}
 
     def whole_text(self) -> Formula:
         formula, end = self.formula(0)
@@ -94,7 +99,7 @@ class Parser(PrecedenceParser[Value]):
                 pending.append((PREFIX_LEVEL, spelling, None, None))
             else:
                 self._atom_end = position
-                return atom(spelling), position
+                return self._atoms.get(spelling) or self._atom(spelling), position
         elif kind == "prefix":
             bounds = None
             if spelling in ("F", "G", "X"):
@@ -108,16 +113,22 @@ class Parser(PrecedenceParser[Value]):
             return TRUE if kind == "true" else FALSE, position
         elif kind == "quoted":
             self._atom_end = position
-            name = spelling[1:-1]
-            return atom(re.sub(r"(?s)\\(.)", r"\1", name) if "\\" in name else name), position
+            return self._atoms.get(spelling) or self._atom(spelling, is_quoted=True), position
         elif kind == "comment":
             position = self._after_comment(token.start(kind))
         else:
             raise self.unexpected(token.start(kind), AN_OPERAND)
         return None, position
 
+    def _atom(self, spelling: str, is_quoted: bool = False) -> Formula:
+        name = spelling[1:-1] if is_quoted else spelling
+        self._atoms[spelling] = found = atom(re.sub(r"(?s)\\(.)", r"\1", name) if "\\" in name else name)
+        return found
+
     def _operator(self, value: Value, position: int) -> tuple[Operator | None, Value, int, int]:
         text = self.text
+        if text[position : position + 1] == ")":
+            return None, value, position, position
         takes_suffix = position == self._atom_end
         while True:
             token = self._match_operator(text, position)
@@ -140,7 +151,7 @@ class Parser(PrecedenceParser[Value]):
     def _apply(self, operator: Pending, last: Value) -> Value:
         _, op, left, detail = operator
         if left is None:
-            operand = finished(last)
+            operand = last if isinstance(last, Formula) else finished(last)
             return make(op, (operand,)) if detail is None else self._ranges.expand(op, operand, *detail)
         if op in JUNCTIONS:
             return _joined(op, left, last)
