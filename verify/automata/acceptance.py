@@ -38,15 +38,9 @@ def _paired(automaton: Automaton, acceptance: str) -> Automaton | None:
     if automaton.num_sets() > MOST_SETS // 2 and not automaton.acc().is_parity()[0]:
         return None  # The disjunctive normal form may be huge.
     rabin = complement(automaton) if streett else copied(automaton)
-    rabin.set_acceptance(rabin.num_sets(), rabin.get_acceptance().to_dnf())
-    if rabin.acc().is_f() or rabin.acc().is_t():
-        # No edge has this mark. With no `inf` at all, a pair takes every edge.
-        pairs = [(set[int](), {MOST_SETS} if rabin.acc().is_f() else set())]
-    else:
-        is_like, found = rabin.acc().is_rabin_like()
-        if not is_like or 2 * len(found) > MOST_SETS:
-            return None
-        pairs = [(set(pair.fin.sets()), set(pair.inf.sets())) for pair in found]
+    pairs = _rabin_pairs(rabin.get_acceptance().to_dnf())
+    if not pairs or 2 * len(pairs) > MOST_SETS:
+        return None
 
     @cache
     def renumbered(*marks: int) -> Any:
@@ -60,3 +54,16 @@ def _paired(automaton: Automaton, acceptance: str) -> Automaton | None:
     rabin.set_acceptance(2 * len(pairs), getattr(spot.acc_code, acceptance)(len(pairs)))
     rabin.prop_terminal(spot.trival_maybe())
     return rabin
+
+
+def _rabin_pairs(condition: Any) -> list[tuple[set[int], set[int]]]:
+    """The Fin and the Inf marks of each clause of a disjunctive normal form, unless one has two Inf."""
+    if condition.is_f():
+        return [(set(), {MOST_SETS})]  # No edge has this mark.
+    pairs = []
+    for clause in condition.top_disjuncts():
+        inf, fin = (set(marks.sets()) for marks in clause.used_inf_fin_sets())
+        if len(inf) > 1:
+            return []
+        pairs.append((fin, inf))
+    return pairs

@@ -85,7 +85,9 @@ def test_the_function_returns_a_spot_automaton(formula, words):
 
 
 @pytest.mark.parametrize("acceptance", ACCEPTANCES)
-@pytest.mark.parametrize("text", ["0", "1", "F a", "G a", "GF a -> GF b & FG c", "GF a <-> GF b", NESTED])
+@pytest.mark.parametrize(
+    "text", ["0", "1", "F a", "G a", "FG a | FG b", "GF a -> GF b & FG c", "GF a <-> (GF b <-> GF c)", NESTED]
+)
 def test_acceptance(text, acceptance):
     found = automaton(text, acceptance)
     assert_kind(found, acceptance)
