@@ -17,6 +17,7 @@ _EDGES_FOR_SIMULATION = 80_000
 # The conversion to parity is exponential in the number of sets.
 _SETS_FOR_PARITY = 6
 _STATES_TO_COMPARE = 40
+_ATOMS_FOR_POLISHING = 8
 
 
 def cost(automaton: Automaton) -> tuple[int, int, int]:
@@ -29,6 +30,11 @@ def copied(automaton: Automaton) -> Automaton:
 
 def is_weak(automaton: Automaton) -> bool:
     return bool(automaton.prop_weak().is_true())
+
+
+def is_worth_polishing(automaton: Automaton) -> bool:
+    """Whether another construction or reduction may do better, and has few letters to go through."""
+    return len(automaton.ap()) <= _ATOMS_FOR_POLISHING and not is_weak(automaton)
 
 
 def is_least_weak(automaton: Automaton) -> bool:
@@ -95,7 +101,7 @@ def reduced(automaton: Automaton) -> Automaton:
         _by_parity,
     ]
     for variant in variants:
-        if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and not is_weak(best):
+        if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and is_worth_polishing(best):
             best = min(best, variant(best), key=cost)
     return best
 

@@ -7,7 +7,7 @@ import spot
 
 from normalizer.formula import Formula, negation
 from verify.automata.breakpoints import co_buchi, in_sigma2
-from verify.automata.operations import Automaton, complement, cost, determinized, is_weak, reduced
+from verify.automata.operations import Automaton, complement, cost, determinized, is_worth_polishing, reduced
 from verify.automata.task import Budget, OverBudget
 from verify.engines.spot_formula import to_spot
 from verify.kernel.form import plain_form
@@ -30,7 +30,7 @@ def piece(formula: Formula, budget: Budget) -> Automaton:
     for negated, largest in ((negated_first, _LENGTH_FOR_SECOND), (not negated_first, _LENGTH_FOR_THIRD)):
         if found:
             best = min(found, key=cost)
-            if is_weak(best) or best.num_states() == 1 or spot.length(future) > largest:
+            if not is_worth_polishing(best) or best.num_states() == 1 or spot.length(future) > largest:
                 break
             budget = Budget(_TABLEAU_FOR_OPINION, 30 + 4 * best.num_states(), budget.product)
         elif spot.length(future) > largest and not budget.tableau:
