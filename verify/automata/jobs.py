@@ -33,6 +33,6 @@ def as_dot(hoa: str, seconds: float) -> str:
     from verify.automata.checking import parsed
     from verify.automata.isolation import isolated
 
-    # Bullets for the marks, in colour, and the acceptance condition above.
-    (dot,) = isolated(lambda: [parsed(hoa).to_str("dot", "abrf(Helvetica)C(#ffffaa)")], seconds)
+    # Top down, where the labels of loops do not overlap. Marks are digits: few fonts have Spot's bullets.
+    (dot,) = isolated(lambda: [parsed(hoa).to_str("dot", "arvf(Helvetica)C(#ffffaa)")], seconds)
     return str(dot)
