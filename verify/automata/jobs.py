@@ -33,6 +33,7 @@ def as_dot(hoa: str, seconds: float) -> str:
     from verify.automata.checking import parsed
     from verify.automata.isolation import isolated
 
-    # Top down, where the labels of loops do not overlap. Marks are digits: few fonts have Spot's bullets.
-    (dot,) = isolated(lambda: [parsed(hoa).to_str("dot", "arvf(Helvetica)C(#ffffaa)")], seconds)
-    return str(dot)
+    # The marks are coloured digits, since few fonts have Spot's numbered bullets.
+    (dot,) = isolated(lambda: [parsed(hoa).to_str("dot", "arf(Helvetica)C(#ffffaa)")], seconds)
+    # Without more room, the labels of several loops on one state overlap.
+    return str(dot).replace("\n  rankdir=LR\n", "\n  rankdir=LR\n  nodesep=0.5\n", 1)

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from normalizer.formula import Formula
+from normalizer.errors import LtlError
+from normalizer.formula import Formula, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.properties import Property
 from verify.lasso import Lasso
@@ -26,6 +27,8 @@ class Task(NamedTuple):
 
 
 def task_for(found: Property, acceptance: str, max_states: int, limits: Limits) -> Task:
+    if any("\0" in node.name for node in subformulas(found.formula)):
+        raise LtlError("the name of a quoted atom has a zero byte in it, which HOA cannot hold")
     return Task(found.formula, acceptance, max_states, limits, found.name, found.outputs, found.spot_text)
 
 

@@ -129,6 +129,8 @@ def test_limits_and_bad_arguments():
     for wrong in ({"acceptance": "muller"}, {"max_states": 0}, {"timeout": 0}):
         with pytest.raises(LtlError):
             automaton("a", **wrong)
+    with pytest.raises(LtlError, match="zero byte"):
+        automaton('G "a\0b"')
 
 
 def test_a_route_stops_at_its_budget():
