@@ -30,7 +30,7 @@ def formulas_in(path: Path) -> list[str]:
 
 def run(program: str, *args: object, memory_mib: int | None = None) -> Run:
     """Run a program that is installed beside this Python, as a whole process."""
-    command = [str(Path(sys.executable).with_name(program)), *map(str, args)]
+    command = [str(Path(sys.executable).parent / program), *map(str, args)]
     if memory_mib:
         command = ["sh", "-c", f'ulimit -v {memory_mib * 1024}; exec "$@"', "sh", *command]
     # A fork inherits its parent's peak memory, so a small process stands between this one and the command.

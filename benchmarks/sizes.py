@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from random import Random
 from statistics import mean
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import spot
 
 from benchmarks.measure import formulas_in, print_table
+from corpus.sampling import BINARY, UNARY, random_formula
 from normalizer import AtomWarning, LimitError, normalize
 from normalizer.shell.process import collect_rarely
 
@@ -92,6 +94,16 @@ def random_suite(seed: int) -> list[str]:
     return [str(formula) for formula in islice(formulas, 1000)]
 
 
+def fresh_suites(seed: int) -> dict[str, list[str]]:
+    """Other formulas of the kinds in `sugar30` and `random50`."""
+    random = Random(seed)
+    kinds = {"sugar30": (200, 30, BINARY), "random50": (100, 50, BINARY[:6])}
+    return {
+        f"{name} {seed}": [str(random_formula(random, size, "abcd", UNARY, binary)) for _ in range(count)]
+        for name, (count, size, binary) in kinds.items()
+    }
+
+
 def plot(results: dict[str, dict[str, Measured]], path: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -116,18 +128,22 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument(
-        "--randltl", action="append", type=int, default=[], metavar="SEED", help="add a fresh suite"
+        "--seed", action="append", type=int, default=[], help="add three suites of fresh random formulas"
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw output size against input size")
+    extent = parser.add_mutually_exclusive_group()
+    extent.add_argument("--small-only", action="store_true", help="leave out the other strategies and Spot")
+    extent.add_argument("--plot", type=Path, metavar="FILE", help="draw output size against input size")
     options = parser.parse_args()
     warnings.simplefilter("ignore", AtomWarning)
     collect_rarely()
     suites = {path.stem: formulas_in(path) for path in options.files}
-    suites |= {f"randltl {seed}": random_suite(seed) for seed in options.randltl}
-    results = {name: {tool: measure(TOOLS[tool], texts) for tool in TOOLS} for name, texts in suites.items()}
+    for seed in options.seed:
+        suites |= {f"randltl {seed}": random_suite(seed)} | fresh_suites(seed)
+    tools = ["`small`"] if options.small_only else list(TOOLS)
+    results = {name: {tool: measure(TOOLS[tool], texts) for tool in tools} for name, texts in suites.items()}
     print("Mean tree blow-up / worst tree blow-up / worst DAG blow-up\n")
     print_table(
-        ["Suite", *TOOLS, "Owl, as published"],
+        ["Suite", *tools, "Owl, as published"],
         (
             [f"`{name}`", *(cell.blow_ups() for cell in row.values()), OWL_AS_PUBLISHED.get(name, "")]
             for name, row in results.items()
@@ -137,7 +153,7 @@ def main() -> None:
     times = (
         [f"`{name}`", *(f"{cell.seconds:.2f}" for cell in row.values())] for name, row in results.items()
     )
-    print_table(["Suite", *TOOLS], times)
+    print_table(["Suite", *tools], times)
     if options.plot:
         plot(results, options.plot)
 

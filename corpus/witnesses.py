@@ -57,8 +57,8 @@ def _candidates(rule: Rule) -> Iterator[Formula]:
         else:
             yield substitute(parse(random.choice(_AROUND_ONE) if attempt else "x"), {atom("x"): instance})
     # Some rules apply only deep inside a derivation, to a formula that no input contains.
-    for _ in range(5 * _TRIES):
-        yield random_formula(random, 18, "abcd", ["X", "F", "G"], BINARY[:6])
+    for attempt in range(5 * _TRIES):
+        yield random_formula(random, 18, "abcd", ["X", "F", "G"], BINARY if attempt % 2 else BINARY[:6])
 
 
 def _instance(pattern: Formula, values: dict[str, Formula], context: Formula) -> Formula:

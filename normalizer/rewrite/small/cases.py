@@ -11,10 +11,14 @@ from normalizer.formula import (
     Formula,
     join,
     make,
+    negation,
     subformulas,
 )
+from normalizer.rewrite.engine.shapes import has_limit
+from normalizer.rewrite.engine.signature import ALL
 from normalizer.rewrite.engine.traits import FUTURE, LIMIT, traits
 from normalizer.rewrite.simplify.basic import for_junction
+from normalizer.rewrite.simplify.negation import NegationNormalForm
 from normalizer.rewrite.simplify.reduce import Reducer
 
 _LARGEST_RELATED = 60
@@ -81,3 +85,22 @@ def split_on(simplify: Reducer, formula: Formula, pivot: Formula) -> tuple[Formu
         return split_on(simplify, formula, next(node for node in subformulas(pivot) if node.op in LIMIT_OPS))
     cases = [simplify(engine.fill(context, value)) for value in (TRUE, FALSE)]
     return result, pivot.size + cases[0].size + cases[1].size
+
+
+def split_on_opposites(simplify: Reducer, formula: Formula) -> Formula | None:
+    """Two cases for a limit formula and its negation, where splitting on each would make three."""
+    engine, bits, implies = simplify.engine, simplify.bits, simplify.implies
+    limits = [node for node in subformulas(*formula.args, enter=has_limit) if node.op in LIMIT_OPS]
+    by_bits = {bits[node]: node for node in limits if node.op == "FG"}
+    for p in limits:
+        q = by_bits.get(ALL ^ bits[p]) if p.op == "GF" else None
+        if (
+            q
+            and NegationNormalForm(engine)(negation(p)) is q
+            and implies.eventual(p)
+            and implies.universal(p)
+        ):
+            c = engine.context(formula, p, has_limit)
+            d, e = (engine.context(engine.fill(c, value), q, has_limit) for value in (TRUE, FALSE))
+            return engine.apply("split-opposite", p=p, q=q, c=c, d=d, e=e)
+    return None

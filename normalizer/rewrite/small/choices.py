@@ -9,27 +9,20 @@ from itertools import permutations
 from normalizer.formula import AND, FALSE, OR, TRUE, Formula, join
 from normalizer.rewrite.engine.matching import without
 from normalizer.rewrite.engine.signature import ALL
-from normalizer.rewrite.engine.traits import PAST, STRONG, traits
+from normalizer.rewrite.engine.traits import STRONG, traits
 from normalizer.rewrite.simplify.reduce import Reducer
 from normalizer.rewrite.simplify.splitting import Cut, Halves
-from normalizer.rewrite.small.pruning.deciding import decide, log
+from normalizer.rewrite.small.pruning.deciding import shows
 
 _MOST_CASES = 8
-_LARGEST_CONDITION = 60
 
 
 def at_choice(simplify: Reducer) -> Cut:
     engine, bits = simplify.engine, simplify.bits
 
     def are_opposite(p: Formula, r: Formula) -> bool:
-        if bits[p] & bits[r] or max(p.size, r.size) > _LARGEST_CONDITION or (traits[p] | traits[r]) & PAST:
-            return False
         claims = [(join(AND, (p, r)), FALSE), (TRUE, join(OR, (p, r)))]
-        if not all(decide(*claim)[0] for claim in claims):
-            return False
-        for claim in claims:
-            log(engine, *claim, {})
-        return True
+        return not bits[p] & bits[r] and all(shows(engine, *claim) for claim in claims)
 
     def cut(node: Formula, junction: str) -> Halves | None:
         if junction != AND or node.op != OR or not traits[node] & STRONG:

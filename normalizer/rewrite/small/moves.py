@@ -19,11 +19,11 @@ from normalizer.rewrite.engine.traits import (
 from normalizer.rewrite.paper.stages import split_limit, split_weak
 from normalizer.rewrite.simplify.reduce import Reducer
 from normalizer.rewrite.simplify.splitting import at_goal, by_work, split
-from normalizer.rewrite.small.cases import pivots, split_on
+from normalizer.rewrite.small.cases import pivots, split_on, split_on_opposites
 from normalizer.rewrite.small.choices import at_choice
 from normalizer.rewrite.small.tails import Tails, split_universal
 
-_TAKE_APART = RuleIndex("small", omit=["choice"])
+_TAKE_APART = RuleIndex("small")
 _PIVOTS_COMPARED = 3
 
 Move = Formula | Task[Formula]
@@ -55,6 +55,8 @@ class Moves:
     def __call__(self, formula: Formula, effort: Effort) -> Iterator[Move]:
         """Equivalent formulas that are nearer to the normal form, the most promising first."""
         engine, op = self._engine, formula.op
+        if traits[formula] & NESTED_LIMIT and (cases := split_on_opposites(self._simplify, formula)):
+            yield cases
         if op in LIMIT_OPS:
             if traits[formula.args[0]] & LIMIT:
                 yield from self._case_splits(formula)

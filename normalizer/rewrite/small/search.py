@@ -4,6 +4,7 @@ Termination: a chain of moves is cut when it returns to a formula or grows longe
 that is linear in the input, and the paper's procedure, which terminates, finishes what is left.
 """
 
+from collections import defaultdict
 from functools import partial
 from typing import cast
 from weakref import proxy
@@ -16,8 +17,9 @@ from normalizer.rewrite.paper.stages import Paper
 from normalizer.rewrite.simplify.basic import Simplifier
 from normalizer.rewrite.simplify.reduce import Reducer
 from normalizer.rewrite.simplify.splitting import by_work, split
+from normalizer.rewrite.small.guards import by_guards
 from normalizer.rewrite.small.moves import Effort, Moves
-from normalizer.rewrite.small.pruning.pruner import Pruner
+from normalizer.rewrite.small.pruning.pruner import Pruner, has_few_atoms
 
 # The search gets this much of the engine's work for each node by which a part has grown too much.
 _SEARCH_PER_NODE, _MOST_SEARCH = 80, 25_000
@@ -26,15 +28,17 @@ _SHORT_IF_NORMAL, _SHORT = 40, 150
 # In an input beyond this size, only a part that grows to three times the whole is pruned.
 _MEDIUM = 300
 # The pruner's credit: for an input, and during a search that is long enough to be worth it.
-_CREDIT_PER_NODE, _MOST_FIRST_CREDIT = 300, 10_000
-_CREDIT_PER_WORK, _CREDIT_PER_MOVE, _MOST_LAST_CREDIT = 50, 30_000, 100_000
+_CREDIT_PER_NODE, _MOST_FIRST_CREDIT = 200, 10_000
+_CREDIT_PER_WORK, _CREDIT_PER_MOVE, _MOST_LAST_CREDIT = 50, 30_000, 200_000
 _SHORTEST_PRUNED_SEARCH = 1600
+# A search is resumed only until this much work is done on the input, and not on a result of this size.
+_MOST_DEEPENING, _HOPELESS = 75_000, 5000
 
 
 def _search_work(part: Formula, first_result: Formula) -> int:
-    """Search in proportion to what there is to gain."""
+    """Search in proportion to what there is to gain, and less where that is a few nodes."""
     excess = max(0, first_result.size - 5 * part.size // 2)
-    return min(_MOST_SEARCH, _SEARCH_PER_NODE * excess)
+    return min(_MOST_SEARCH, excess * min(_SEARCH_PER_NODE, 4 * excess))
 
 
 def _shared_size(formula: Formula) -> int:
@@ -57,8 +61,8 @@ class Small:
         # A cycle would keep all tables alive until the next collection, and commands make those rare.
         self._moves = Moves(self.simplify, partial(Small._solve, cast(Small, proxy(self))))
         self._prune = Pruner(self.simplify)
-        self._quick: dict[Formula, Formula] = {}
-        self._best: dict[Formula, Formula] = {}
+        self._known: dict[Effort, dict[Formula, Formula]] = defaultdict(dict)
+        self._best_moves: dict[Formula, Formula] = {}
         self._open: set[Formula] = set()
         self._longest_chain = self._input_size = self._search_until = 0
 
@@ -93,14 +97,16 @@ class Small:
         engine = self._engine
         if effort is Effort.SEARCH and engine.work >= self._search_until:
             effort = Effort.QUICK
-        known = self._quick if effort is Effort.QUICK else self._best
+        known = self._known[effort]
         if formula in known:
             return known[formula]
         if formula in self._open or len(self._open) > self._longest_chain:
             return self._paper(formula)
         engine.charge(1)
         self._open.add(formula)
-        if formula.op in JUNCTIONS:
+        if formula.op in JUNCTIONS and (guarded := by_guards(self.simplify, formula)):
+            result = yield self._solve(self.simplify(guarded), effort)
+        elif formula.op in JUNCTIONS:
             parts = []
             for part in formula.args:
                 parts.append((yield self._solve(part, effort)) if traits[part] & NOT_NORMAL else part)
@@ -132,14 +138,29 @@ class Small:
         result: Formula = yield self._by_moves(part, Effort.QUICK)
         if work := _search_work(part, result):
             self._search_until = self._engine.work + work
-            matters = self._input_size <= _MEDIUM or result.size > 3 * self._input_size
-            credit = work * _CREDIT_PER_WORK if matters and work >= _SHORTEST_PRUNED_SEARCH else 0
+            credit = self._credit_for_search(part, result, work)
             kept, prune.credit = prune.credit, credit
             result = _smallest(result, (yield self._by_moves(part, Effort.SEARCH)))
+            if credit > _MOST_FIRST_CREDIT and self._deserves_more(part, result):
+                prune.credit = _MOST_FIRST_CREDIT
+                result = _smallest(result, (yield self._solve(self._best_moves[part], Effort.TOP)))
             prune.credit = min(credit, _MOST_LAST_CREDIT)
             result = yield self._pruned(result)
             prune.credit = kept
         return result
+
+    def _credit_for_search(self, part: Formula, first_result: Formula, work: int) -> int:
+        matters = self._input_size <= _MEDIUM or first_result.size > 3 * self._input_size
+        if not matters or work < _SHORTEST_PRUNED_SEARCH:
+            return 0
+        return work * _CREDIT_PER_WORK if has_few_atoms(part) else _MOST_FIRST_CREDIT
+
+    def _deserves_more(self, part: Formula, result: Formula) -> bool:
+        """Whether the search was cut short far from its goal. Each part of the best move then goes on."""
+        work = self._engine.work
+        cut_short = work >= self._search_until or self._prune.credit <= 0
+        has_move = part in self._best_moves and self._best_moves[part] not in self._open
+        return cut_short and has_move and work < _MOST_DEEPENING and 3 * part.size < result.size < _HOPELESS
 
     def _by_moves(self, formula: Formula, effort: Effort) -> Task[Formula]:
         """Finish each move quickly, then search on from the one that ended smallest."""
@@ -156,5 +177,5 @@ class Small:
                     break
         if not outcomes:
             return self._paper(formula)
-        moved = min(outcomes, key=lambda moved: outcomes[moved].size)
+        moved = self._best_moves[formula] = min(outcomes, key=lambda moved: outcomes[moved].size)
         return _smallest(*outcomes.values(), (yield self._solve(moved, Effort.SEARCH)))

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from corpus.families import alternating, u_star_w, wu_star
-from corpus.sampling import BINARY, random_formula
+from corpus.sampling import BINARY, UNARY, random_formula
 from normalizer import LimitError, Limits, LtlError, derive, normalize, parse
 from normalizer.formula import LIMIT_OPS, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS
@@ -144,6 +144,12 @@ def test_small_is_small():
     assert mean(blow_ups(positive)) < 0.74
     with_sugar = [plain_form(parse(text)) for text in corpus_lines("random.ltl")]
     assert mean(blow_ups(with_sugar)) < 0.9
+
+
+def test_small_is_small_on_larger_formulas_with_sugar():
+    random = Random(0)
+    ratios = blow_ups(random_formula(random, 30, "abcd", UNARY, BINARY) for _ in range(100))
+    assert mean(ratios) < 2.2 and max(ratios) < 25
 
 
 def test_small_is_small_on_specification_patterns():

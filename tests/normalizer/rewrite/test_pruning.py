@@ -4,14 +4,15 @@ import pytest
 from hypothesis import given
 
 from corpus.sampling import BINARY, random_formula
-from normalizer import derive, normalize, parse
+from normalizer import derive, parse
 from normalizer.derivation.certificate import certificate_line
+from normalizer.derivation.steps import Substitution
 from normalizer.formula import TRUE, make
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.signature import Sample, Signatures
 from normalizer.rewrite.engine.trace import Trace
-from normalizer.rewrite.small.pruning.deciding import decide
+from normalizer.rewrite.small.pruning.deciding import decide, shows
 from normalizer.rewrite.small.pruning.edits import Edits
 from normalizer.rewrite.small.pruning.refutation import Refutation
 from normalizer.rewrite.small.pruning.tableau import Opposites, Tableau
@@ -63,7 +64,7 @@ def test_a_tableau_that_runs_out_of_fuel_shows_nothing():
 @given(formulas(max_size=10))
 def test_an_unseen_edit_leaves_the_signature_as_it_is(formula):
     bits, node = Signatures(), plain_form(formula)
-    assert all(bits[edit.around(edit.new, {})] == bits[node] for edit in Edits(bits).unseen(node))
+    assert all(bits[edit.around(edit.new, {})] == bits[node] for edit in Edits().unseen(node))
 
 
 @pytest.mark.parametrize(("prefix", "loop"), [(1, 1), (3, 4), (5, 6)])
@@ -97,11 +98,36 @@ def test_an_edit_that_the_sample_cannot_see_is_not_made():
     assert certify(derivation) and parse("Ga") in derivation.output.args
 
 
-def test_both_sides_of_an_equivalence_are_normalized_apart():
-    assert normalize("G((Ga xor F(b R c)) xor (d R X!b))").size < 250
+@pytest.mark.parametrize(
+    ("text", "rules"),
+    [
+        ("G((a U b) <-> X(c W d))", {"choice"}),
+        ("G(a | X(b <-> GFc))", {"split-opposite"}),
+        ("G((c W (a M d)) <-> b) R a", {"and-implied", "and-excluded"}),
+    ],
+)
+def test_a_formula_and_its_negation_share_their_cases(text, rules):
+    derivation = derive(text)
+    assert certify(derivation) and rules & {step.rule for step in derivation.steps}
+
+
+@pytest.mark.parametrize("depth", [30, 75, 140])
+def test_the_deepest_formulas_that_are_pruned(depth):
+    assert certify(f"G(a | {'X' * depth}(G!b | (c U b)))")
+    assert certify(f"Ga & (b W {'X' * depth}(a U c))")
 
 
 def test_the_certificate_is_the_same_in_every_run(tmp_path):
     text = "G(a & Fb -> (c -> !b U (!b & d & X(!b U e))) U b)"
     run("ltl-normalize", "-f", text, "--certificate", tmp_path / "proof.jsonl", PYTHONHASHSEED="3")
     assert (tmp_path / "proof.jsonl").read_text().strip() == derive(text).certificate()
+
+
+def test_a_lemma_keeps_the_substitutions_that_it_rests_on():
+    """Negating many conjunctions of one width makes them share a law."""
+    others = " | ".join(f"X(a & b & {name})" for name in "ghijk")
+    claim, trace = parse(f"(G(a & b & Xe) & XXFf) -> XXF((a & e & f) | {others})"), Trace()
+    assert shows(Engine(claim, trace, DEFAULT_LIMITS), *claim.args)
+    proof = trace.proof(claim, TRUE)
+    assert any(isinstance(step, Substitution) for step in proof)
+    assert certify(certificate_line(str(claim), "1", "primal", proof))

@@ -7,11 +7,13 @@ from normalizer.formula import IMPLIES, TRUE, Formula, make, substitute
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.trace import LEMMA, Trace
+from normalizer.rewrite.engine.traits import PAST, traits
 from normalizer.rewrite.simplify.implication import Implications
 from normalizer.rewrite.simplify.memory import Memory
 from normalizer.rewrite.small.pruning.tableau import Opposites, OutOfFuel, Tableau
 
 _FUEL = 10_000
+_LARGEST_CLAIM = 120
 
 
 @lru_cache(maxsize=4096)
@@ -23,6 +25,15 @@ def decide(premise: Formula, conclusion: Formula) -> tuple[bool, int]:
         return tableau.refutes(premise, opposites[conclusion]), _FUEL - tableau.fuel
     except OutOfFuel:
         return False, _FUEL
+
+
+def shows(engine: Engine, premise: Formula, conclusion: Formula) -> bool:
+    """Decide and log an implication between any formulas. Large ones and the past are given up on."""
+    if premise.size + conclusion.size > _LARGEST_CLAIM or (traits[premise] | traits[conclusion]) & PAST:
+        return False
+    if holds := decide(premise, conclusion)[0]:
+        log(engine, premise, conclusion, {})
+    return holds
 
 
 def log(engine: Engine, premise: Formula, conclusion: Formula, meanings: dict[Formula, Formula]) -> None:

@@ -66,8 +66,9 @@ def bits_after(bits: Signatures, node: Formula, change: Change) -> int:
 class Edits(dict[Formula, list[int]]):
     """Maps a formula to the bits that it has after each edit: its own changes, then those of each operand."""
 
-    def __init__(self, bits: Signatures) -> None:
-        self._bits = bits
+    def __init__(self) -> None:
+        self.total = 0
+        self._bits = Signatures()
 
     def __missing__(self, node: Formula) -> list[int]:
         bits, op, args = self._bits, node.op, node.args
@@ -86,6 +87,7 @@ class Edits(dict[Formula, list[int]]):
             found += [apply(edited, right) for edited in self[args[0]]]
             found += [apply(left, edited) for edited in self[args[1]]]
         self[node] = found
+        self.total += len(found)
         return found
 
     def unseen(self, node: Formula) -> Iterator[Edit]:

@@ -16,10 +16,19 @@ _EDITED_SIZES = range(4, 201)
 # With more atoms, the sample misses so many words that most of its suggestions are wrong.
 _MOST_ATOMS = 7
 _LARGEST_SKELETON = 80
-# An edit that fails at one node may hold at a higher one, but usually the sample has missed a word.
-_TRIES = 2
 # Credit is counted in the tableau's units of work.
 _COST_PER_NODE, _COST_PER_LOOK, _COST_PER_HIDING, _REWARD = 10, 30, 20, 5000
+_MOST_REMEMBERED = 40_000
+
+_shared = Edits(), Skeletons()
+
+
+def _tables() -> tuple[Edits, Skeletons]:
+    """They depend on formulas alone, so they can serve the next input too."""
+    global _shared
+    if _shared[0].total > _MOST_REMEMBERED:
+        _shared = Edits(), Skeletons()
+    return _shared
 
 
 def _wanted_below(node: Formula, wanted: int) -> int:
@@ -39,7 +48,7 @@ def _helps(edit: Edit, wanted: int) -> bool:
     return wanted == STRONG or (not wanted and bool(traits[edit.old] & STRONG))
 
 
-def _has_few_atoms(node: Formula) -> bool:
+def has_few_atoms(node: Formula) -> bool:
     return node.size < 2 * _MOST_ATOMS or sum(part.op == ATOM for part in subformulas(node)) <= _MOST_ATOMS
 
 
@@ -54,10 +63,9 @@ class Pruner:
         self.credit = 0
         self._simplify = simplify
         self._engine = simplify.engine
-        self._edits = Edits(simplify.bits)
-        self._skeletons = Skeletons()
+        self._edits, self._skeletons = _tables()
         self._done: dict[tuple[Formula, int], Formula] = {}
-        self._failures: dict[Edit, int] = {}
+        self._failed: set[Edit] = set()
 
     def __call__(self, formula: Formula, at_most: int | None = None) -> Formula:
         """Prune a simplified formula from the bottom up, losing `at_most` so much credit."""
@@ -80,7 +88,7 @@ class Pruner:
         result = self._engine.rebuild(node, args)
         if result is node and self.credit > 0 and node.size in _EDITED_SIZES:
             self.credit -= _COST_PER_NODE * node.size
-            if _has_few_atoms(node):
+            if has_few_atoms(node):
                 result = self._edited(node, wanted)
         if result is not node:
             result = done[key] = yield self._visit(self._simplify(result), wanted)
@@ -96,24 +104,21 @@ class Pruner:
             if self.credit <= 0:
                 return node
             self.credit -= _COST_PER_LOOK * (1 + len(edit.path))
-            if _helps(edit, wanted) and self._tries(edit) < _TRIES and skeletons.unseen(edit):
+            if _helps(edit, wanted) and not self._has_failed(edit) and skeletons.unseen(edit):
                 by_widest.setdefault(skeletons.widened(edit), []).append(edit)
         for widest in sorted(by_widest, key=lambda edit: edit.new.size - edit.old.size):
             for edit in dict.fromkeys([widest, by_widest[widest][0]]):
                 if self.credit > 0 and (result := self._made(node, edit)):
                     self.credit += _REWARD
                     return result
-            for edit in by_widest[widest]:
-                self._failures[edit] = self._tries(edit) + 1
+            self._failed.update(by_widest[widest])
         return node
 
-    def _tries(self, edit: Edit) -> int:
-        """How often the edit has failed, at this node and below it."""
+    def _has_failed(self, edit: Edit) -> bool:
+        """It may hold at a higher node than it failed at, but usually the sample has missed a word."""
         path, old, change = edit
-        for start in range(len(path) + 1) if self._failures else ():
-            if tries := self._failures.get(Edit(path[start:], old, change)):
-                return tries
-        return 0
+        starts = range(len(path) + 1) if self._failed else ()
+        return any(Edit(path[start:], old, change) in self._failed for start in starts)
 
     def _made(self, node: Formula, edit: Edit) -> Formula | None:
         engine, implies, old, new = self._engine, self._simplify.implies, edit.old, edit.new

@@ -63,7 +63,7 @@ class Refutation:
             self._inside = {frozenset([negation(self._goal), *_following(state)]): state for state in states}
         for whole in wholes:
             facts = frozenset(operands(AND, whole))
-            self._weaken(run(self._close(facts, facts)), whole)
+            self._weaken(run(self._close(facts, facts, facts)), whole)
         if put_off:
             for count in range(1, len(wholes)):
                 self._log("from-or", p=self._target, q=join(OR, wholes[:count]), r=wholes[count])
@@ -71,17 +71,15 @@ class Refutation:
                 self._log(f"endless-{put_off.op}", r=whole, s=self._invariant, **bind(put_off))
         self._refuted.update({frozenset(_following(state)): state for state in states})
 
-    def _close(self, facts: Facts, pending: Facts) -> Task[Facts]:
+    def _close(self, facts: Facts, pending: Facts, latest: Facts) -> Task[Facts]:
         """Some of the facts, after deriving that they imply the target. Only `pending` ones may unfold."""
-        if needed := self._closed(facts):
+        if needed := self._closed(facts, latest):
             return needed
-        formula = min(
-            (fact for fact in pending if fact.op in _UNFOLDED), key=lambda fact: self._rank(fact, facts)
-        )
+        formula = self._next_to_unfold([fact for fact in pending if fact.op in _UNFOLDED], facts)
         branches = []
         for case in self._cases_of(formula):
             new = case - facts
-            used: Facts = yield self._close(facts | new, pending - {formula} | new)
+            used: Facts = yield self._close(facts | new, pending - {formula} | new, new)
             if used.isdisjoint(new):
                 return used
             branches.append((case, used))
@@ -96,6 +94,12 @@ class Refutation:
         else:
             self._log(f"unfold-{formula.op}", r=rest, t=self._target, **bind(formula))
         return self._keep(needed)
+
+    def _next_to_unfold(self, formulas: list[Formula], facts: Facts) -> Formula:
+        certain = [formula for formula in formulas if formula.op == "G"]
+        if certain or len(formulas) == 1:
+            return _in_order(certain or formulas)[0]
+        return min(formulas, key=lambda formula: self._rank(formula, facts))
 
     def _rank(self, formula: Formula, facts: Facts) -> tuple[object, ...]:
         """First what leaves the fewest cases open."""
@@ -126,12 +130,12 @@ class Refutation:
             self._cases[formula] = [frozenset(operands(AND, case)) - {formula} for case in cases]
         return self._cases[formula]
 
-    def _closed(self, facts: Facts) -> Facts | None:
+    def _closed(self, facts: Facts, latest: Facts) -> Facts | None:
         target = self._target
         if FALSE in facts:
             self._log("from-false", p=target)
             return frozenset([FALSE])
-        for fact in _in_order(fact for fact in facts if self._opposite(fact) in facts):
+        for fact in _in_order(fact for fact in latest if self._opposite(fact) in facts):
             self._log("refute-opposite", p=fact, q=self._negate(negation(fact)), t=target)
             return frozenset([fact, self._opposites[fact]])
         ending = min(filter(facts.issuperset, self._endings()), key=len, default=None)
