@@ -3,11 +3,12 @@
 This copies operands, so it pays only where one copy then vanishes at the first position.
 """
 
-from normalizer.formula import AND, FUTURE_OPS, JUNCTIONS, LIMIT_OPS, OR, PAST_OPS, Formula, join, make
+from normalizer.formula import AND, FUTURE_OPS, JUNCTIONS, LIMIT_OPS, PAST_OPS, Formula, join, make
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.matching import without
 from normalizer.rewrite.engine.shapes import bind
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, traits
+from normalizer.rewrite.simplify.splitting import Halves, split
 
 # Each X that a past operator crosses leaves a copy of its operands behind.
 _LONGEST_CLIMB = 6
@@ -21,6 +22,8 @@ def raised(engine: Engine, node: Formula, climb: int = _LONGEST_CLIMB) -> Formul
     """An equivalent formula with such a past operator nearer to the top, or the node."""
     if node.op not in FUTURE_OPS or not _traps(node) or not climb:
         return node
+    if parts := split(engine, node, _trapping_apart):
+        return parts
     if len(node.args) == 2:
         return _through_binary(engine, node)
     op = node.op[0]
@@ -42,14 +45,18 @@ def _through_binary(engine: Engine, node: Formula) -> Formula:
     return node
 
 
+def _trapping_apart(node: Formula, junction: str) -> Halves | None:
+    if node.op != junction or not _traps(node):
+        return None
+    trapping = list(filter(_traps, node.args))
+    first = trapping if len(trapping) < len(node.args) else trapping[: len(trapping) // 2]
+    return join(junction, first), join(junction, set(node.args).difference(first))
+
+
 def _through_junction(engine: Engine, op: str, junction: Formula) -> Formula | None:
-    word, args = "and" if junction.op == AND else "or", junction.args
-    trapping = list(filter(_traps, args))
-    if op == "X" or junction.op == (OR if op == "F" else AND):
-        first = trapping if len(trapping) < len(args) else trapping[: len(args) // 2]
-        p, q = join(junction.op, first), join(junction.op, set(args).difference(first))
-        return engine.unapply(f"{word}-{op}", p=p, q=q)
-    for past in reversed(trapping):
-        if past.op in PAST_OPS:
-            return engine.apply(f"{op}-{word}-{past.op}", r=without(junction, past), **bind(past))
+    """For an `&` under F, or an `|` under G, over which they do not distribute."""
+    for past in reversed(junction.args):
+        if past.op in PAST_OPS and _traps(past):
+            rule = f"{op}-{'and' if junction.op == AND else 'or'}-{past.op}"
+            return engine.apply(rule, r=without(junction, past), **bind(past))
     return None
