@@ -1,36 +1,34 @@
 """Time to a proved normal form: by certificate, by `verify-rules`, and by Spot's `are_equivalent`."""
 
-import json
 from argparse import ArgumentParser
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from benchmarks.measure import Run, formulas_in, print_table, run
+from benchmarks.measure import formulas_in, print_table
 from benchmarks.peer import delta2_is_equivalent
+from benchmarks.releases import COST_TITLES, JOBS, Release, add_beside, releases
 from normalizer.shell.threads import in_order
 from normalizer.shell.workers import Workers
 
-_JOBS = 2
 _PEER_SECONDS = 5
+_REPEATS = 5
 
 
-def _summary(total: int, *runs: Run) -> str:
-    proved = sum(json.loads(line)["verdict"] == "proved" for line in runs[-1].output.splitlines())
-    seconds, memory = sum(one.seconds for one in runs), max(one.mebibytes for one in runs)
-    return f"{seconds:.1f} s, {memory:.0f} MiB, {total - proved} open"
+def by_certificate(paths: list[Path], compared: list[Release]) -> Iterator[list[object]]:
+    """The releases take turns, so that a change in the machine's load meets both."""
+    rounds = [[release.by_certificate(*paths) for release in compared] for _ in range(_REPEATS)]
+    for release, *costs in zip(compared, *rounds, strict=True):
+        median = sorted(costs, key=lambda cost: cost.seconds)[_REPEATS // 2]
+        yield [release.name, *median.cells(), f"{median.certificate_bytes / 1e6:.2f} MB"]
 
 
-def by_certificate(paths: list[Path], total: int) -> str:
-    with TemporaryDirectory() as folder:
-        file = Path(folder, "certificates.jsonl")
-        writing = run("ltl-normalize", "--jobs", _JOBS, "--certificate", file, *paths)
-        return _summary(total, writing, run("ltl-certify", "proof", "--jobs", _JOBS, "--json", file))
-
-
-def by_solvers(paths: list[Path], total: int) -> str:
-    return _summary(total, run("verify-rules", "--jobs", _JOBS, "--json", *paths))
+def by_solvers(paths: list[Path], compared: list[Release]) -> Iterator[list[object]]:
+    for release in compared:
+        cost = release.by_solvers(*paths)
+        ends = Counter(record.get("steps", {}).get("end_to_end") for record in cost.records)
+        yield [release.name, *cost.cells(), *(f"{ends[end]:,}" for end in ("bounded", "sampled", "unknown"))]
 
 
 def by_peer(texts: list[str]) -> str:
@@ -42,34 +40,30 @@ def by_peer(texts: list[str]) -> str:
         return True
 
     start = perf_counter()
-    with Workers(_JOBS, 2 << 30) as workers:
-        count = sum(in_order(decided, texts, _JOBS))
+    with Workers(JOBS, 2 << 30) as workers:
+        count = sum(in_order(decided, texts, JOBS))
     return f"{perf_counter() - start:.1f} s, {len(texts) - count} open"
 
 
-def rows(paths: list[Path], without_peer: list[str]) -> Iterator[list[object]]:
-    total = 0
+def beside_peer(paths: list[Path], ours: Release) -> Iterator[list[object]]:
     for path in paths:
-        texts = formulas_in(path)
-        total += len(texts)
-        peer = "not run" if path.stem in without_peer else by_peer(texts)
-        yield [
-            f"`{path.stem}`",
-            len(texts),
-            by_certificate([path], len(texts)),
-            by_solvers([path], len(texts)),
-            peer,
-        ]
-    if len(paths) > 1:
-        yield ["all, in one run", total, by_certificate(paths, total), by_solvers(paths, total), ""]
+        texts, cost = formulas_in(path), ours.by_certificate(path)
+        left_open = len(texts) - sum(record["verdict"] == "proved" for record in cost.records)
+        yield [f"`{path.stem}`", len(texts), f"{cost.seconds:.1f} s, {left_open} open", by_peer(texts)]
 
 
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["certificates", "solvers", "peer"])
     parser.add_argument("files", nargs="+", type=Path, help="files or folders of formulas")
-    parser.add_argument(
-        "--no-peer", action="append", default=[], metavar="NAME", help="skip Spot on this suite"
-    )
+    add_beside(parser)
     options = parser.parse_args()
-    titles = ["Suite", "Formulas", "Certificates", "`verify-rules`", "`to_delta2` and `are_equivalent`"]
-    print_table(titles, rows(options.files, options.no_peer))
+    compared = releases(options.beside)
+    if options.table == "certificates":
+        print_table(["Release", *COST_TITLES, "Certificates"], by_certificate(options.files, compared))
+    elif options.table == "solvers":
+        wholes = ["Searched whole", "Sampled whole", "Neither"]
+        print_table(["Release", *COST_TITLES, *wholes], by_solvers(options.files, compared))
+    else:
+        titles = ["Suite", "Formulas", "Certificates", "`to_delta2` and `are_equivalent`"]
+        print_table(titles, beside_peer(options.files, compared[-1]))

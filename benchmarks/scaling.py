@@ -1,17 +1,30 @@
 """How cost grows with the job, and how soon oversized input is refused."""
 
 import json
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Run, print_table, run
+from benchmarks.releases import COST_TITLES, Release, add_beside, releases
 from corpus.families import alternating, wu_star
 from corpus.sampling import BINARY, UNARY, random_formula
 
+
+def _responses(n: int) -> str:
+    return " & ".join(f"G(r_{i} -> F g_{i})" for i in range(n))
+
+
+def _unlike(n: int) -> str:
+    """Responses that share no proof, since the Y and Z in each spell its number in binary."""
+    numbers = ("".join("YZ"[int(bit)] + " " for bit in f"{i:014b}") for i in range(n))
+    return " & ".join(f"G(r_{i} & {number}h -> F g_{i})" for i, number in enumerate(numbers))
+
+
 _GROWING: dict[str, Callable[[int], str]] = {
-    "conjuncts `G(r_i -> F g_i)`": lambda n: " & ".join(f"G(r_{i} -> F g_{i})" for i in range(n)),
+    "conjuncts, no two alike": _unlike,
     "nesting: WU*": wu_star,
     "nesting: `X(a0 & X(a1 & … GFb))`": lambda n: "".join(f"X(a{i} & " for i in range(n)) + "GFb" + ")" * n,
 }
@@ -30,6 +43,14 @@ def _normalize(folder: Path, text: str, *options: object) -> Run:
 
 def _cost(one: Run) -> str:
     return f"{one.seconds:.2f} s, {one.mebibytes:.0f} MiB" + f", exit {one.status}" * bool(one.status)
+
+
+def proved(folder: Path, compared: list[Release]) -> Iterator[list[object]]:
+    for n in (1000, 10_000, 100_000):
+        (file := folder / "input.ltl").write_text(_responses(n) + "\n", encoding="utf-8")
+        for release in compared:
+            cost = release.by_certificate(file)
+            yield [f"{n:,}", release.name, *cost.cells(), f"{cost.certificate_bytes / 1e6:.1f} MB"]
 
 
 def checking(folder: Path) -> Iterator[list[object]]:
@@ -66,10 +87,20 @@ def refusals(folder: Path) -> Iterator[list[object]]:
 
 
 if __name__ == "__main__":
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["proved", "checking", "growth", "stream", "refusals"])
+    add_beside(parser)
+    options = parser.parse_args()
     with TemporaryDirectory() as temporary:
-        print_table(
-            ["WU* at n", "Certificate", "Verdict", "Checking", "For each kB"], checking(Path(temporary))
-        )
-        print_table(["Input", "n = 1,000", "n = 10,000"], growth(Path(temporary)))
-        print_table(["Random formulas in one stream", "Cost"], stream(Path(temporary)))
-        print_table(["Input", "Refused by", "Cost"], refusals(Path(temporary)))
+        folder = Path(temporary)
+        tables = {
+            "proved": (
+                ["Conjuncts", "Release", *COST_TITLES, "Certificate"],
+                proved(folder, releases(options.beside)),
+            ),
+            "checking": (["WU* at n", "Certificate", "Verdict", "Checking", "For each kB"], checking(folder)),
+            "growth": (["Input", "n = 1,000", "n = 10,000"], growth(folder)),
+            "stream": (["Random formulas in one stream", "Cost"], stream(folder)),
+            "refusals": (["Input", "Refused by", "Cost"], refusals(folder)),
+        }
+        print_table(*tables[options.table])
