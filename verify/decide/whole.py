@@ -1,21 +1,23 @@
 """Look for a word that tells a whole input from its whole output: a second opinion, never a proof."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Literal, NamedTuple
 
-from normalizer.formula import STRONG_OPS, WEAK_OPS, Formula, subformulas
+from normalizer.formula import PAST_OPS, STRONG_OPS, WEAK_OPS, Formula, subformulas
 from normalizer.shell.workers import WorkerFailure
-from verify.decide.sampling import find_difference
-from verify.decide.solvers import Deadline, Solvers
-from verify.engines import BOUNDED
+from verify.decide.solvers import Answer, Deadline, Solvers
+from verify.engines import BOUNDED, circuit, sampling
 from verify.engines.claim import Claim
 from verify.lasso import Lasso, shortened
 from verify.result import EngineContradiction
 
-_SEARCH_SECONDS = 1.0
-_SAMPLE_SECONDS = 5.0
-# Z3's time doubles with about each level of nested U and W, and passes its second before this depth.
+_Z3_SECONDS = 1.0
+_MOST_SECONDS = 3.0
+# A search's time doubles with about each level of nested U and W, and passes a second before this depth.
 _DEEPEST_SEARCHED = 12
-_LARGEST_SEARCHED = 50_000
+_LARGEST_SEARCHED = 20_000
 _RECURRENCES = STRONG_OPS | WEAK_OPS
 
 
@@ -28,27 +30,41 @@ class Whole(NamedTuple):
 
 
 def compare_whole(solvers: Solvers, lhs: Formula, rhs: Formula, bound: int, deadline: Deadline) -> Whole:
-    """Z3 searches all short lassos where it can be expected to finish. Otherwise a sample is evaluated."""
+    """Search all short lassos where that can be expected to finish, and otherwise evaluate a sample."""
     if lhs is rhs:
         return Whole("bounded")
     claim, news = Claim(lhs, rhs), ""
     if _within_reach(lhs):
-        answer = solvers.ask(BOUNDED, claim, deadline.left(at_most=_SEARCH_SECONDS), bound)
+        answer = _searched(solvers, claim, bound, deadline)
         if not answer.trouble:
             return Whole("refuted" if answer.word else "bounded", answer.word)
         news = "" if "out of time" in answer.trouble else answer.trouble
-    seconds = deadline.left(at_most=_SAMPLE_SECONDS)
-    if not seconds:
-        return Whole("unknown", news=news)
+    answer = _replayed(solvers, sampling.find_difference, claim, deadline)
+    return Whole("unknown" if answer.trouble else "refuted" if answer.word else "sampled", answer.word, news)
+
+
+def _searched(solvers: Solvers, claim: Claim, bound: int, deadline: Deadline) -> Answer:
+    """Z3 takes past operators, and stands in for a SAT solver that does not load."""
+    if not any(node.op in PAST_OPS for node in subformulas(claim.lhs, claim.rhs)):
+        with suppress(ImportError):
+            return _replayed(solvers, partial(circuit.find_difference, bound=bound), claim, deadline)
+    return solvers.ask(BOUNDED, claim, deadline.left(at_most=_Z3_SECONDS), bound)
+
+
+def _replayed(
+    solvers: Solvers, find: Callable[[Formula, Formula], Lasso | None], claim: Claim, deadline: Deadline
+) -> Answer:
     try:
-        word = solvers.workers.call(find_difference, lhs, rhs, seconds=seconds)
-    except WorkerFailure:
-        return Whole("unknown", news=news)
-    if word is None:
-        return Whole("sampled", news=news)
-    if claim.first_difference(word) is None:
-        raise EngineContradiction(f"the sample gives the word {word}, which the evaluator rejects")
-    return Whole("refuted", shortened(word), news)
+        if not (seconds := deadline.left(at_most=_MOST_SECONDS)):
+            raise WorkerFailure("ran out of time")
+        word = solvers.workers.call(find, claim.lhs, claim.rhs, seconds=seconds)
+    except WorkerFailure as failure:
+        return Answer(trouble=f"the search on the whole formula gave up: {failure}")
+    if word and claim.first_difference(word) is None:
+        raise EngineContradiction(
+            f"the search on the whole formula gives {word}, which the evaluator rejects"
+        )
+    return Answer(word and shortened(word))
 
 
 def _within_reach(formula: Formula) -> bool:

@@ -97,7 +97,7 @@ class Tally:
             ends = [
                 f"{self._end_to_end[key]:,} {text}" for key, text in meanings.items() if self._end_to_end[key]
             ]
-            lines.append(f"whole input against whole output, by Z3: {', '.join(ends)}")
+            lines.append(f"whole input against whole output, to bound {self._bound}: {', '.join(ends)}")
         if sampled := self._end_to_end["sampled"]:
             lines.append(
                 f"whole input against whole output, on sample words only: {sampled:,} without a difference"

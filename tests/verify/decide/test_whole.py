@@ -1,16 +1,64 @@
+import sys
+
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from corpus.families import wu_star
 from normalizer import normalize, parse
 from normalizer.formula import FALSE, TRUE, atom, substitute
+from normalizer.shell.workers import WorkerFailure
 from tests.support import records, run
 from verify import EngineContradiction, Lasso
-from verify.decide import whole
-from verify.decide.sampling import find_difference
 from verify.decide.solvers import Deadline, Solvers
 from verify.decide.whole import compare_whole
+from verify.engines import BOUNDED, circuit, jobs, sampling
+from verify.engines.claim import Claim
+from verify.engines.sampling import find_difference
 from verify.testing import formulas
+
+
+class InProcess:
+    def call(self, function, *args, seconds, stop=None):
+        return function(*args)
+
+
+@given(formulas(max_size=10), formulas(max_size=10), st.integers(1, 5))
+def test_the_circuit_agrees_with_z3_and_the_evaluator(first, second, bound):
+    for other in (second, normalize(first)):
+        word = circuit.find_difference(first, other, bound)
+        assert bool(word) == bool(jobs.counterexample(BOUNDED, Claim(first, other), bound, 60))
+        assert not word or (word.positions == bound and word.satisfies(first) != word.satisfies(other))
+
+
+@pytest.mark.parametrize(("first", "second"), [("a U b", "a W b"), ("a M b", "a R b"), ("G(b | Y a)", "Gb")])
+def test_the_search_finds_differences(solvers, first, second):
+    outcome, word, _ = compare_whole(solvers, parse(first), parse(second), 6, Deadline(60))
+    assert outcome == "refuted" and word.satisfies(first) != word.satisfies(second)
+
+
+def test_a_search_that_gives_up_leaves_only_the_sample(monkeypatch):
+    class Impatient(InProcess):
+        def call(self, function, *args, seconds):
+            try:
+                return function(*args)
+            except TimeoutError:
+                raise WorkerFailure("ran out of time") from None
+
+    monkeypatch.setattr(circuit, "_MOST_CONFLICTS", 1)
+    formula = parse(wu_star(8))
+    assert compare_whole(Solvers(Impatient()), formula, normalize(formula), 6, Deadline(60)) == (
+        "sampled",
+        None,
+        "",
+    )
+
+
+def test_z3_stands_in_for_the_sat_solver(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pysat.solvers", None)
+    assert (
+        compare_whole(Solvers(InProcess()), parse("FFa"), parse("Fa"), 6, Deadline(60)).outcome == "bounded"
+    )
 
 
 @given(formulas(max_size=12, past=True))
@@ -53,11 +101,7 @@ def test_a_check_that_did_not_run_is_unknown(solvers):
 
 
 def test_a_sample_word_that_does_not_replay_fails_loudly(monkeypatch):
-    class InProcess:
-        def call(self, function, *args, seconds):
-            return function(*args)
-
-    monkeypatch.setattr(whole, "find_difference", lambda lhs, rhs: Lasso((), (), (frozenset(),)))
+    monkeypatch.setattr(sampling, "find_difference", lambda lhs, rhs: Lasso((), (), (frozenset(),)))
     formula = parse(wu_star(20))
     with pytest.raises(EngineContradiction):
         compare_whole(Solvers(InProcess()), formula, normalize(formula), 6, Deadline(60))
@@ -66,4 +110,4 @@ def test_a_sample_word_that_does_not_replay_fails_loudly(monkeypatch):
 def test_a_sample_is_not_reported_as_a_search():
     assert records("verify-rules", "-f", wu_star(20))[1][0]["steps"]["end_to_end"] == "sampled"
     shown = run("verify-rules", "-f", wu_star(20)).stdout
-    assert "on sample words only: 1 without" in shown and "output, by Z3" not in shown
+    assert "on sample words only: 1 without" in shown and "output, to bound" not in shown
