@@ -128,7 +128,12 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument(
-        "--seed", action="append", type=int, default=[], help="add three suites of fresh random formulas"
+        "--seed",
+        "--randltl",
+        action="append",
+        type=int,
+        default=[],
+        help="add three suites of fresh random formulas",
     )
     extent = parser.add_mutually_exclusive_group()
     extent.add_argument("--small-only", action="store_true", help="leave out the other strategies and Spot")
