@@ -6,9 +6,12 @@ from io import StringIO
 from typing import TextIO
 
 from normalizer.derivation.steps import AnyStep, Congruence, Substitution
-from normalizer.formula import ATOM, Formula, make
+from normalizer.formula import ATOM, JUNCTIONS, Formula, join, make
 
 VERSION = 2
+_FEWEST_GROUPED = 4
+
+Operands = tuple[Formula, ...]
 
 
 class _Table:
@@ -19,7 +22,7 @@ class _Table:
         self._count = 0
         self._numbers: dict[Formula, int] = {}
         # The operands of each formula's node, where they are not the formula's own.
-        self._spellings: dict[Formula, tuple[Formula, ...]] = {}
+        self._spellings: dict[Formula, Operands] = {}
 
     def references(self, formulas: Iterable[Formula]) -> str:
         """The number of each formula's node, after a comma."""
@@ -30,10 +33,29 @@ class _Table:
             text += f",{numbers[formula]}"
         return text
 
-    def spelled(self, op: str, operands: tuple[Formula, ...]) -> int:
-        """The number of a node with just these operands, which a formula may have sorted or flattened."""
-        formula, numbers = make(op, operands), self._numbers
-        if formula in numbers and formula.op == op and self._spellings.get(formula, formula.args) == operands:
+    def sides(self, step: Congruence) -> str:
+        """The numbers of two nodes whose operands pair up as in the step."""
+        op, old, new = step
+        before, after = make(op, old), make(op, new)
+        if op in JUNCTIONS and len(old) == len(new):
+            if reordered := _reordered(old, new, self._spelling(before, op)):
+                old, new = reordered
+            elif reordered := _reordered(new, old, self._spelling(after, op)):
+                new, old = reordered
+            else:
+                old, new = _with_unchanged_as_one(op, old, new)
+        return f"{self._spelled(before, op, old)},{self._spelled(after, op, new)}"
+
+    def _spelling(self, formula: Formula, op: str) -> Operands:
+        """The operands of the formula's node, if it has been written, and with this operator."""
+        if formula.op != op or formula not in self._numbers:
+            return ()
+        return self._spellings.get(formula, formula.args)
+
+    def _spelled(self, formula: Formula, op: str, operands: Operands) -> int:
+        """The number of a node with just these operands, which the formula may have sorted or flattened."""
+        numbers = self._numbers
+        if self._spelling(formula, op) == operands:
             return numbers[formula]
         number = self._added(op, self.references(operands))
         if formula not in numbers:
@@ -60,6 +82,27 @@ class _Table:
         return number
 
 
+def _reordered(one: Operands, other: Operands, wanted: Operands) -> tuple[Operands, Operands] | None:
+    """The same pairs with `one` in the wanted order, so that a node written earlier serves again."""
+    if len(wanted) != len(one):
+        return None
+    partners = dict(zip(one, other, strict=True))
+    if len(partners) != len(one) or partners.keys() != set(wanted):
+        return None
+    return wanted, tuple(map(partners.__getitem__, wanted))
+
+
+def _with_unchanged_as_one(op: str, old: Operands, new: Operands) -> tuple[Operands, Operands]:
+    """Operands that stay are written once for both sides, as a junction of their own."""
+    pairs = list(zip(old, new, strict=True))
+    unchanged = [one for one, other in pairs if one is other]
+    if len(unchanged) < _FEWEST_GROUPED or len(unchanged) == len(pairs):
+        return old, new
+    shared = join(op, unchanged)
+    changed_old, changed_new = zip(*(pair for pair in pairs if pair[0] is not pair[1]), strict=True)
+    return (shared, *changed_old), (shared, *changed_new)
+
+
 def certificate_line(
     input_text: str, output_text: str, form: str, proof: Iterable[AnyStep], initial: bool = False
 ) -> str:
@@ -76,7 +119,7 @@ def certificate_line(
 
 def _step(table: _Table, step: AnyStep) -> str:
     if isinstance(step, Congruence):
-        return f"[{table.spelled(step.op, step.old)},{table.spelled(step.op, step.new)}]"
+        return f"[{table.sides(step)}]"
     if isinstance(step, Substitution):
         pairs = [node for pair in step.values.items() if pair[0] is not pair[1] for node in pair]
         return f"[{table.references((step.before, step.after, *pairs))[1:]}]"

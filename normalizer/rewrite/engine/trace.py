@@ -7,7 +7,7 @@ from collections import Counter, deque
 from typing import Any
 
 from normalizer.derivation.steps import AnyStep, Congruence, Step, Substitution
-from normalizer.formula import Formula
+from normalizer.formula import JUNCTIONS, Formula
 from normalizer.rewrite.engine.instances import builder, filled
 from normalizer.rules.catalogue import rule_named
 from normalizer.syntax.rule import Equation
@@ -17,6 +17,8 @@ RULE, RULE_BACKWARDS, CONGRUENCE, SUBSTITUTION, REVERSAL, LEMMA = range(6)
 
 _Edge = tuple[int, Formula, Formula, int, Any, Any, "_Edge | None"]
 """The time, the source, the target, the kind, two details, and the edge logged before from that source."""
+_Route = list[tuple[Formula, Formula, int]]
+"""Legs that follow each other, each between two formulas and over edges older than a time."""
 
 
 class Trace:
@@ -43,15 +45,20 @@ class Trace:
                 parents[node] = node = parents.get(parent, parent)
             return node
 
-        # Each task: two formulas to connect by edges older than a time, or an edge to open or to write.
-        tasks: list[tuple[Formula, Formula, int, _Edge | None]] = [(source, target, self._clock + 1, None)]
+        # Each task: two formulas to connect along a route, or by an edge and the routes that it still needs.
+        tasks: list[tuple[Formula, Formula, _Edge | None, Any]] = []
+        tasks.append((source, target, None, [(source, target, self._clock + 1)]))
         while tasks:
-            start, goal, time, edge = tasks.pop()
+            start, goal, edge, needs = tasks.pop()
             root, other = find(start), find(goal)
             if root is other:
                 continue
             if edge is None:
-                tasks += [(edge[1], edge[2], edge[0], edge) for edge in self._path_back(start, goal, time)]
+                legs = (
+                    needs if len(needs) == 1 else [leg for leg in needs if find(leg[0]) is not find(leg[1])]
+                )
+                path = [edge for leg in legs for edge in reversed(self._path_back(*leg))]
+                tasks += [(edge[1], edge[2], edge, routes) for edge, routes in reversed(_fused(path))]
             elif edge[3] == LEMMA:
                 for step in edge[5]():
                     if isinstance(step, Substitution):  # It joins instances of its sides.
@@ -59,9 +66,9 @@ class Trace:
                     elif (root := find(step.before)) is not (other := find(step.after)):
                         parents[root] = other
                         steps.append(step)
-            elif time and (needs := _needs(edge)):
-                tasks.append((start, goal, 0, edge))
-                tasks += [(left, right, time, None) for left, right in reversed(needs)]
+            elif needs:
+                tasks.append((start, goal, edge, None))
+                tasks += [(route[0][0], route[-1][1], None, route) for route in reversed(needs) if route]
             elif edge[3] != REVERSAL:
                 parents[root] = other
                 steps.append(_step(edge))
@@ -89,11 +96,49 @@ class Trace:
         return path
 
 
+def _fused(path: list[_Edge]) -> list[tuple[_Edge, list[_Route]]]:
+    """Each edge with the routes that it rests on.
+
+    Every pass of the rewriter rebuilds all that stands above a change. Changes of operands that
+    follow each other become one edge, so that the formulas between them stay out of the proof.
+    """
+    found: list[tuple[_Edge, list[_Route]]] = []
+    for edge in path:
+        time, _, target, kind, op, detail, _ = edge
+        if kind != CONGRUENCE:
+            found.append((edge, [[(*pair, time)] for pair in _needs(edge)]))
+        elif found and (new := _continued(found[-1][0], edge)):
+            (_, source, _, _, _, (old, middle), _), routes = found[-1]
+            for route, one, other in zip(routes, middle, new, strict=True):
+                if one is not other:
+                    route.append((one, other, time))
+            found[-1] = (time, source, target, kind, op, (old, new), None), routes
+        else:
+            pairs = zip(*detail, strict=True)
+            found.append((edge, [[] if one is other else [(one, other, time)] for one, other in pairs]))
+    return found
+
+
+def _continued(earlier: _Edge, later: _Edge) -> tuple[Formula, ...] | None:
+    """What `later` makes of each operand that `earlier` leaves, if it starts from just those."""
+    if earlier[3] != CONGRUENCE or earlier[4] != later[4]:
+        return None
+    middle: tuple[Formula, ...] = earlier[5][1]
+    old, new = later[5]
+    if middle == old:
+        return tuple(new)
+    if later[4] in JUNCTIONS:
+        partners = dict(zip(old, new, strict=True))
+        if len(partners) == len(old) and partners.keys() == set(middle):
+            return tuple(map(partners.__getitem__, middle))
+    return None
+
+
 def _needs(edge: _Edge) -> list[Equation]:
-    """The pairs that an edge rests on. In each, the first was rewritten to the second."""
+    """The pairs that an edge rests on, if it is no congruence. The first of each became the second."""
     _, source, target, kind, name, detail, _ = edge
-    if kind == CONGRUENCE:
-        return [pair for pair in zip(*detail, strict=True) if pair[0] is not pair[1]]
+    if kind == LEMMA:
+        return []
     if kind == SUBSTITUTION:
         return [detail[:2]]
     if kind == REVERSAL:
