@@ -9,7 +9,7 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from normalizer.formula import ATOM, FALSE, JUNCTIONS, TRUE, Formula, join, make
+from normalizer.formula import ATOM, FALSE, JUNCTIONS, TRUE, Formula, atom, join, make
 from normalizer.rewrite.engine import signature
 from normalizer.rules.catalogue import rule_named, rule_names
 
@@ -27,6 +27,10 @@ def without(junction: Formula, operand: Formula) -> Formula:
     return join(junction.op, [arg for arg in args if arg is not operand])
 
 
+def _bits_without(bits: signature.Signatures, junction: Formula, operand: Formula) -> int:
+    return bits.sample.apply(junction.op, [bits[arg] for arg in junction.args if arg is not operand])
+
+
 class _Source:
     """The body of one matcher. Each test nests the rest, so a failure falls through to the next try."""
 
@@ -35,17 +39,23 @@ class _Source:
         self.bound: list[str] = []
         self._depth = 1
         self._matched: dict[Formula, str] = {}
+        # A name for the rest of a junction, which is built only once a match has passed the sample.
+        self._rests: dict[Formula, str] = {}
 
     def value(self, pattern: Formula) -> str:
         """Source that gives a pattern's instance, and builds it only if it is no part of the subject."""
         if pattern in self._matched:
             return self._matched[pattern]
+        if pattern in self._rests:
+            return f"without({self._rests[pattern]})"
         if not pattern.args:
             return pattern.name if pattern.op == ATOM else "TRUE" if pattern is TRUE else "FALSE"
         return f"make({pattern.op!r}, ({', '.join(map(self.value, pattern.args))},))"
 
     def bits(self, pattern: Formula) -> str:
         """Source that gives the signature of a pattern's instance, without building it."""
+        if pattern in self._rests:
+            return f"bits_without(bits, {self._rests[pattern]})"
         if pattern in self._matched or not pattern.args:
             return f"bits[{self.value(pattern)}]"
         parts = map(self.bits, pattern.args)
@@ -82,7 +92,11 @@ class _Source:
         self.add(f"if len({node}.args) <= {_WIDEST_SPLIT}:")
         self.add(f"for one{node} in {node}.args:")
         self.match(single, f"one{node}")
-        self.match(rest, f"without({node}, one{node})")
+        if rest.op == ATOM and rest.name not in self.bound:
+            self.bound.append(rest.name)
+            self._rests[rest] = f"{node}, one{node}"
+        else:
+            self.match(rest, f"without({node}, one{node})")
 
 
 @cache
@@ -96,8 +110,9 @@ def _matcher(name: str) -> Matcher:
         source.add(f"if {source.bits(premise)} | (allowed := {source.bits(conclusion)}) == allowed:")
     for premise, conclusion in implications:
         source.add(f"if implies({source.value(premise)}, {source.value(conclusion)}):")
-    source.add("return {" + ", ".join(f"{name!r}: {name}" for name in source.bound) + "}")
+    source.add("return {" + ", ".join(f"{name!r}: {source.value(atom(name))}" for name in source.bound) + "}")
     scope: dict[str, Any] = {"TRUE": TRUE, "FALSE": FALSE, "make": make, "without": without}
+    scope["bits_without"] = _bits_without
     scope["operators"] = signature.UNARY | signature.BINARY
     exec("\n".join([f"def match(bits, implies, {', '.join(subjects)}):", *source.lines]), scope)
     return scope["match"]  # type: ignore[no-any-return]
