@@ -10,7 +10,7 @@ from normalizer.formula import AND, ATOM, DUAL, IFF, IMPLIES, NOT, OR, XOR, Form
 from verify.lasso import Lasso
 
 # Up to about a second's work, and the same on every machine.
-_MOST_CONFLICTS = 30_000
+_MOST_CONFLICTS = 150_000
 _TRUE, _FALSE = 1, -1
 
 Row = list[int]
