@@ -40,11 +40,16 @@ def _reply(request: bytes) -> bytes:
         failure: Exception = MemoryError()
     except Exception as error:
         failure = error.with_traceback(None)
+    return pickle.dumps((False, sendable(failure)))
+
+
+def sendable(error: Exception) -> Exception:
+    """The error, or its message if it would not survive pickling, as those of Spot do not."""
     try:
-        pickle.loads(reply := pickle.dumps((False, failure)))
+        pickle.loads(pickle.dumps(error))
     except Exception:
-        return pickle.dumps((False, RuntimeError(f"{type(failure).__name__}: {failure}")))
-    return reply
+        return RuntimeError(f"{type(error).__name__}: {error}")
+    return error
 
 
 def end_with_parent(lifeline: int) -> None:

@@ -16,6 +16,11 @@ from verify.lasso import Lasso, Letter, shortened
 
 Automaton = Any
 
+# Spot 2.13 raises SyntaxError, and its `parse_error` is no exception. Spot 2.16 raises that.
+_PARSE_ERRORS: tuple[type[Exception], ...] = tuple(
+    kind for kind in (SyntaxError, RuntimeError, spot.parse_error) if issubclass(kind, Exception)
+)
+
 
 def parsed(text: str, name: str = "automaton") -> Automaton:
     """The one automaton in a text. `spot.automata` is not used, since it runs a text that ends in `|`."""
@@ -24,7 +29,7 @@ def parsed(text: str, name: str = "automaton") -> Automaton:
     parser = spot.automaton_stream_parser(text, name, options)
     try:
         first, second = (parser.parse(spot._bdd_dict) for _ in range(2))
-    except (SyntaxError, RuntimeError) as error:
+    except _PARSE_ERRORS as error:
         raise LtlError(
             "cannot read the automaton:\n  " + "\n  ".join(str(error).split("\n")[:6]).strip()
         ) from None

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import BinaryIO, TypeVar
 
-from normalizer.shell.serving import end_with_parent
+from normalizer.shell.serving import end_with_parent, sendable
 from verify.automata.task import TooManySets
 
 R = TypeVar("R")
@@ -74,4 +74,4 @@ def _send_all(call: Callable[[], Iterable[object]], pipe: BinaryIO, processor_se
             error = MemoryError()
         elif "Too many acceptance sets" in str(error):
             error = TooManySets()
-        pickle.dump(error, pipe)
+        pickle.dump(sendable(error), pipe)

@@ -164,3 +164,14 @@ def test_a_fork_keeps_what_it_yielded_and_says_how_it_ended():
         list(isolated(lambda: os._exit(1), 60))
     with pytest.raises(ZeroDivisionError):
         list(isolated(lambda: [1 / 0], 60))
+
+
+def test_an_error_that_does_not_pickle_keeps_its_message():
+    class Local(Exception):
+        pass
+
+    def fail():
+        raise Local("the cause")
+
+    with pytest.raises(RuntimeError, match="Local: the cause"):
+        list(isolated(fail, 60))

@@ -1,8 +1,6 @@
 """`ltl-automaton` and `ltl-certify automaton`."""
 
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
 
@@ -63,7 +61,7 @@ def test_svg():
 
 
 def test_what_is_missing_is_named(folder):
-    done = run("ltl-automaton", "-f", "a", "--format", "svg", PATH=str(Path(sys.executable).parent))
+    done = run(shutil.which("ltl-automaton"), "-f", "a", "--format", "svg", PATH=str(folder))
     assert done.returncode == 2 and "Graphviz" in done.stderr
     (folder / "spot.py").write_text("raise ModuleNotFoundError('spot')")
     for command in (["ltl-automaton", "-f", "a"], ["ltl-certify", "automaton", "a", "-"]):
