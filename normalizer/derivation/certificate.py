@@ -5,13 +5,11 @@ from functools import partial
 from io import StringIO
 from typing import TextIO
 
-from normalizer.derivation.steps import AnyStep, Congruence, Substitution
+from normalizer.derivation.steps import AnyStep, Congruence, Operands, Substitution, partners_of
 from normalizer.formula import ATOM, JUNCTIONS, Formula, join, make
 
 VERSION = 2
 _FEWEST_GROUPED = 4
-
-Operands = tuple[Formula, ...]
 
 
 class _Table:
@@ -84,12 +82,9 @@ class _Table:
 
 def _reordered(one: Operands, other: Operands, wanted: Operands) -> tuple[Operands, Operands] | None:
     """The same pairs with `one` in the wanted order, so that a node written earlier serves again."""
-    if len(wanted) != len(one):
-        return None
-    partners = dict(zip(one, other, strict=True))
-    if len(partners) != len(one) or partners.keys() != set(wanted):
-        return None
-    return wanted, tuple(map(partners.__getitem__, wanted))
+    if len(wanted) == len(one) and (partners := partners_of(wanted, one, other)):
+        return wanted, partners
+    return None
 
 
 def _with_unchanged_as_one(op: str, old: Operands, new: Operands) -> tuple[Operands, Operands]:

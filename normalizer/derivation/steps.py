@@ -6,6 +6,8 @@ from typing import NamedTuple
 from normalizer.formula import Formula, make
 from normalizer.rules.catalogue import group_of, paper_number
 
+Operands = tuple[Formula, ...]
+
 _GROUP_STAGES = {
     "negation": "negation normal form",
     "paper": "shared goal",
@@ -46,8 +48,8 @@ class Congruence(NamedTuple):
     """Operands are replaced by formulas that earlier steps showed equivalent to them."""
 
     op: str
-    old: tuple[Formula, ...]
-    new: tuple[Formula, ...]
+    old: Operands
+    new: Operands
 
     @property
     def before(self) -> Formula:
@@ -56,6 +58,14 @@ class Congruence(NamedTuple):
     @property
     def after(self) -> Formula:
         return make(self.op, self.new)
+
+
+def partners_of(wanted: Operands, one: Operands, other: Operands) -> Operands | None:
+    """What `other` pairs with each wanted operand, if those are just the operands of `one`, in any order."""
+    partners = dict(zip(one, other, strict=True))
+    if len(partners) != len(one) or partners.keys() != set(wanted):
+        return None
+    return tuple(map(partners.__getitem__, wanted))
 
 
 class Substitution(NamedTuple):

@@ -6,7 +6,7 @@ Most of what is logged is never needed, so an entry is a plain tuple, and all el
 from collections import Counter, deque
 from typing import Any
 
-from normalizer.derivation.steps import AnyStep, Congruence, Step, Substitution
+from normalizer.derivation.steps import AnyStep, Congruence, Operands, Step, Substitution, partners_of
 from normalizer.formula import JUNCTIONS, Formula
 from normalizer.rewrite.engine.instances import builder, filled
 from normalizer.rules.catalogue import rule_named
@@ -119,19 +119,15 @@ def _fused(path: list[_Edge]) -> list[tuple[_Edge, list[_Route]]]:
     return found
 
 
-def _continued(earlier: _Edge, later: _Edge) -> tuple[Formula, ...] | None:
+def _continued(earlier: _Edge, later: _Edge) -> Operands | None:
     """What `later` makes of each operand that `earlier` leaves, if it starts from just those."""
     if earlier[3] != CONGRUENCE or earlier[4] != later[4]:
         return None
-    middle: tuple[Formula, ...] = earlier[5][1]
+    middle = earlier[5][1]
     old, new = later[5]
     if middle == old:
         return tuple(new)
-    if later[4] in JUNCTIONS:
-        partners = dict(zip(old, new, strict=True))
-        if len(partners) == len(old) and partners.keys() == set(middle):
-            return tuple(map(partners.__getitem__, middle))
-    return None
+    return partners_of(middle, old, new) if later[4] in JUNCTIONS else None
 
 
 def _needs(edge: _Edge) -> list[Equation]:
