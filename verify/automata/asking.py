@@ -12,7 +12,7 @@ from normalizer.shell.workers import WorkerFailure, Workers
 from verify.automata import jobs
 from verify.automata.task import Built, Comparison, Task, TooManySets
 from verify.engines.installing import how_to_get_spot
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.result import EngineContradiction, Result
 
 R = TypeVar("R")
@@ -65,7 +65,7 @@ class Automata:
     ) -> Result:
         """Whether the automaton accepts just the words that satisfy the formula."""
         end = monotonic() + seconds
-        ways = [None, *["input"] * (plain_form(formula).op in JUNCTIONS), "primal", "dual"]
+        ways = [None, *["input"] * (nnf(formula).op in JUNCTIONS), "primal", "dual"]
         reason = ""
         for done, way in enumerate(ways):
             share = (end - monotonic()) / (len(ways) - done)

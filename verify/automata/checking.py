@@ -11,7 +11,7 @@ from normalizer.formula import AND, OR, Formula, negation
 from verify.automata.isolation import isolated
 from verify.automata.past import atoms_of, nondeterministic
 from verify.automata.task import Comparison
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso, Letter, shortened
 
 Automaton = Any
@@ -71,7 +71,7 @@ def _word_at_once(automaton: Automaton, formula: Formula) -> Any:
 def _word_by_pieces(automaton: Automaton, formula: Formula) -> Any:
     """The same, translating only the top-level pieces: it tries each way to satisfy the formula."""
     translated: Callable[[Formula], Automaton] = cache(lambda piece: nondeterministic(piece, "low", "any"))
-    stack = [(automaton, [plain_form(formula)])]
+    stack = [(automaton, [nnf(formula)])]
     while stack:
         product, goals = stack.pop()
         if product.is_empty():

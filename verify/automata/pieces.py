@@ -10,7 +10,7 @@ from verify.automata.breakpoints import co_buchi, in_sigma2
 from verify.automata.operations import Automaton, complement, cost, determinized, is_worth_polishing, reduced
 from verify.automata.task import Budget, OverBudget
 from verify.engines.spot_formula import to_spot
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 
 # Spot's tableau takes no budget, and it grows fast with the piece. Up to these lengths it is asked
 # for a second opinion, and then for a third one from the negation.
@@ -54,7 +54,7 @@ def _by_breakpoints(formula: Formula, budget: int) -> list[Automaton]:
     with suppress(OverBudget, RecursionError):
         if in_sigma2(formula):
             return [reduced(co_buchi(formula, budget))]
-        if in_sigma2(opposite := plain_form(negation(formula))):
+        if in_sigma2(opposite := nnf(negation(formula))):
             return [complement(reduced(co_buchi(opposite, budget)))]
     return []
 

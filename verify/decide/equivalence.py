@@ -11,7 +11,7 @@ from verify.decide.solvers import Answer, Deadline, Solvers
 from verify.decide.words import Finding, Words
 from verify.engines import BOUNDED, TITLES
 from verify.engines.claim import Claim
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.result import EngineContradiction, Result
 
 _FIRST_TRY = 0.5
@@ -82,7 +82,7 @@ def _search(
             return Finding(solvers.shortest(claim, answer.word, deadline))
         return Finding(proof=f"by {TITLES[answer.engine]}")
 
-    left, right = map(plain_form, sides)
+    left, right = map(nnf, sides)
     if left is right:
         return Finding(proof="the formulas have the same negation normal form")
     if not (answer := solvers.settle(claim, deadline.left(0.25, _FIRST_TRY))).trouble:

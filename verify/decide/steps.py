@@ -16,7 +16,7 @@ from verify.decide.solvers import Answer, Deadline, Solvers
 from verify.engines import BOUNDED, SPOT
 from verify.engines.claim import Claim, for_all_contexts
 from verify.kernel.certificate import RuleStep, read_certificate
-from verify.kernel.checker import InvalidStep, Knowledge
+from verify.kernel.checker import EquivalenceClasses, InvalidStep
 from verify.lasso import Lasso
 
 METHODS = ("abstraction", "contexts", "concrete")
@@ -111,7 +111,7 @@ class StepChecks:
     def _steps(self) -> list[_Numbered]:
         """The rule steps, numbered among all steps of the certificate, as the checker does."""
         certificate = read_certificate(self._derived.chain.certificate or "", self._limits)
-        known, found = Knowledge(), []
+        known, found = EquivalenceClasses(), []
         for number, step in enumerate(certificate.steps, 1):
             # A step that is no instance of a rule has no sides, and the checker has refuted it.
             if isinstance(step, RuleStep):

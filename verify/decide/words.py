@@ -20,7 +20,7 @@ from verify.decide.solvers import Deadline, Solvers, gave_up
 from verify.engines import BOUNDED, TITLES, jobs
 from verify.engines.arithmetic.theory import UNDECLARED, Clash, Examined, Theory, leaves, theory_of
 from verify.engines.claim import Claim, always
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso, trimmed
 from verify.result import EngineContradiction, Result, Values
 
@@ -174,7 +174,7 @@ def _text(clash: Clash) -> str:
 def _fails_regardless(claim: Claim, names: Iterable[str]) -> Formula:
     """Holds on the words on which the claim fails whatever these atoms' values are."""
     literals = {literal: FALSE for name in names for literal in (atom(name), negation(atom(name)))}
-    return join(OR, [substitute(plain_form(failure), literals) for failure in claim.failures()])
+    return join(OR, [substitute(nnf(failure), literals) for failure in claim.failures()])
 
 
 def _type_doubt(theory: Theory, clash: Clash) -> str:

@@ -23,7 +23,7 @@ from normalizer.formula import (
     with_args,
 )
 from normalizer.syntax.rule import Rule
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso, truth
 
 
@@ -70,7 +70,7 @@ class Claim(NamedTuple):
         """
         if not self.contexts:
             return failure
-        literals = set(subformulas(plain_form(failure), enter=lambda node: node.op != NOT))
+        literals = set(subformulas(nnf(failure), enter=lambda node: node.op != NOT))
         fillers = set(subformulas(*(pair.assumption.args[0].args[0] for pair in self.contexts)))
         nested = any(pair.smaller in fillers for pair in self.contexts)
         useful = [

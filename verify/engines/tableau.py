@@ -12,7 +12,7 @@ import z3
 from normalizer.formula import AND, ATOM, LIMIT_OPS, NOT, OR, STRONG_OPS, Formula, subformulas
 from verify.engines.cycles import Edge, State, fair_lasso
 from verify.engines.history import without_past
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso
 
 
@@ -21,7 +21,7 @@ def find_model(formulas: list[Formula], seconds: float) -> Lasso | None:
     deadline = monotonic() + seconds
     for formula in formulas:
         future, originals = without_past(formula)
-        tableau = _Tableau(plain_form(future), originals, deadline)
+        tableau = _Tableau(nnf(future), originals, deadline)
         if found := fair_lasso(tableau.start, tableau.edges):
             prefix, cycle = (tuple(edge.letter for edge in part) for part in found)
             return Lasso(tuple(sorted(originals.values())), prefix, cycle)

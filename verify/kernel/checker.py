@@ -52,7 +52,7 @@ def judge(certificate: Certificate) -> Judgement:
 
 
 def _fault_in_proof(certificate: Certificate) -> str:
-    known = Knowledge()
+    known = EquivalenceClasses()
     for number, step in enumerate(certificate.steps, 1):
         try:
             if isinstance(step, RuleStep):
@@ -84,7 +84,7 @@ def _parts(rule: Rule) -> tuple[list[str], list[Formula]]:
     return sorted(rule.names(ATOM) + rule.names(CONTEXT)), list(subformulas(*rule.formulas()))
 
 
-class Knowledge:
+class EquivalenceClasses:
     def __init__(self) -> None:
         self._parents: dict[Formula, Formula] = {}
         self._holes: dict[Formula, int] = {HOLE: _SAFE_HOLES}

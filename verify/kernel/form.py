@@ -65,9 +65,9 @@ def shape_of(formula: Formula, form: str) -> Shape:
     """A formula with `->`, `<->`, `xor` or inner negations is judged by its negation normal form."""
     nodes = list(subformulas(formula))
     has_sugar = any(map(is_sugar, nodes))
-    # Any other formula is its own plain form.
+    # Any other formula is its own negation normal form.
     if has_sugar or TRUE in nodes or FALSE in nodes:
-        nodes = list(subformulas(plain_form(formula)))
+        nodes = list(subformulas(nnf(formula)))
     violations = _violations(nodes, "dual" if form == "dual" else "primal")
     kind, level = _least_class(nodes)
     name = None if any(violation.condition == 4 for violation in violations) else f"{kind}{level}"
@@ -79,7 +79,7 @@ def shape_of(formula: Formula, form: str) -> Shape:
     return Shape(f"not in {form} form: breaks condition {broken}", violations, name, has_sugar)
 
 
-def plain_form(formula: Formula) -> Formula:
+def nnf(formula: Formula) -> Formula:
     """Negation normal form, with F and G for their other spellings, and nothing simplified."""
     done: dict[tuple[Formula, bool], Formula] = {}
     stack = [(formula, True)]
@@ -91,7 +91,7 @@ def plain_form(formula: Formula) -> Formula:
             continue
         stack.pop()
         if (node, positive) not in done:
-            done[node, positive] = _plain_node(node, positive, [done[operand] for operand in needed])
+            done[node, positive] = _nnf_node(node, positive, [done[operand] for operand in needed])
     return done[formula, True]
 
 
@@ -125,7 +125,7 @@ def _junction(node: Formula, positive: bool) -> str | None:
     return None if op not in JUNCTIONS else op if positive else DUAL[op]
 
 
-def _plain_node(node: Formula, positive: bool, args: list[Formula]) -> Formula:
+def _nnf_node(node: Formula, positive: bool, args: list[Formula]) -> Formula:
     if node.op == ATOM:
         return node if positive else make(NOT, (node,))
     if not args:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from normalizer.formula import Formula
 from normalizer.syntax.printer import Layout, abbreviate, atom_text, layout_for
-from verify.kernel.form import Violation, plain_form
+from verify.kernel.form import Violation, nnf
 from verify.lasso import Lasso, truth, unrolled
 from verify.result import Values
 
@@ -51,7 +51,7 @@ def _padded(cells: Sequence[T], period: int, length: int) -> list[T]:
 
 def underlined(formula: Formula, violation: Violation) -> list[str]:
     """The formula's negation normal form, with `~` under the outer subformula and `^` under the inner one."""
-    root = plain_form(formula)
+    root = nnf(formula)
     layout, whole = layout_for(root), root.size <= _WHOLE_SIZE
     above, between = _path(root, violation.outer), _path(violation.outer, violation.inner)
     inner = str(violation.inner) if whole else abbreviate(violation.inner, 40)

@@ -19,7 +19,7 @@ from normalizer.rewrite.paper.stages import Paper
 from normalizer.rewrite.simplify.basic import Simplifier
 from tests.support import corpus_lines, needs_spot, run
 from verify import certify, check_form, to_spot
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.testing import assert_equivalent, formulas, lassos
 
 forms = st.sampled_from(FORMS)
@@ -94,7 +94,7 @@ def test_the_size_bounds_of_the_paper(formula):
 
 @given(formulas(max_size=8), formulas(max_size=8))
 def test_the_sample_never_hides_a_true_implication(one, other):
-    bits, (p, q) = Signatures(), map(plain_form, (one, other))
+    bits, (p, q) = Signatures(), map(nnf, (one, other))
     assert bits[make("U", (p, q))] == bits[make("|", (q, make("&", (p, make("X", (make("U", (p, q)),))))))]
     assert not bits[make("G", (p,))] & ~bits[make("W", (p, q))]
 
@@ -142,7 +142,7 @@ def test_small_is_small():
     random = Random(0)
     positive = [random_formula(random, 15, "abcd", ["X", "F", "G"], BINARY[:6]) for _ in range(500)]
     assert mean(blow_ups(positive)) < 0.74
-    with_sugar = [plain_form(parse(text)) for text in corpus_lines("random.ltl")]
+    with_sugar = [nnf(parse(text)) for text in corpus_lines("random.ltl")]
     assert mean(blow_ups(with_sugar)) < 0.9
 
 

@@ -18,14 +18,14 @@ from normalizer.rewrite.small.pruning.refutation import Refutation
 from normalizer.rewrite.small.pruning.tableau import Opposites, Tableau
 from tests.support import needs_spot, run
 from verify import certify, to_spot
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.testing import formulas
 
 
 def random_pairs(count):
     random = Random(5)
     for _ in range(count):
-        yield [plain_form(random_formula(random, 7, "ab", ["X", "F", "G", "!"], BINARY[:6])) for _ in "pq"]
+        yield [nnf(random_formula(random, 7, "ab", ["X", "F", "G", "!"], BINARY[:6])) for _ in "pq"]
 
 
 @needs_spot
@@ -63,7 +63,7 @@ def test_a_tableau_that_runs_out_of_fuel_shows_nothing():
 
 @given(formulas(max_size=10))
 def test_an_unseen_edit_leaves_the_signature_as_it_is(formula):
-    bits, node = Signatures(), plain_form(formula)
+    bits, node = Signatures(), nnf(formula)
     assert all(bits[edit.around(edit.new, {})] == bits[node] for edit in Edits().unseen(node))
 
 

@@ -14,7 +14,7 @@ from tests.support import corpus_lines
 from verify import automaton, to_spot
 from verify.automata.isolation import Overworked, isolated
 from verify.automata.task import ACCEPTANCES, Budget, OverBudget, Task
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.testing import formulas, lassos
 
 spot = pytest.importorskip("spot")
@@ -66,7 +66,7 @@ def test_each_route_accepts_the_words_that_the_evaluator_does(formula, acceptanc
 @example(parse("a U X(b & G c)"))
 @example(parse("FG(next0 | X next1)"))
 def test_breakpoints_and_splitting_keep_the_language(formula):
-    for part in subformulas(plain_form(formula)):
+    for part in subformulas(nnf(formula)):
         if breakpoints.in_sigma2(part):
             found = read_back(breakpoints.co_buchi(part, 10_000).to_str())
             assert spot.are_equivalent(found, to_spot(part)), part

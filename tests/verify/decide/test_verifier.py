@@ -22,7 +22,7 @@ from verify.decide.solvers import Deadline, Solvers
 from verify.decide.verifier import Verifier
 from verify.engines import BOUNDED, SPOT, TABLEAU, jobs
 from verify.engines.claim import Claim
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.testing import assert_equivalent, formulas, lassos
 
 PROVER = SPOT if HAS_SPOT else TABLEAU
@@ -150,7 +150,7 @@ def test_only_the_parts_that_differ_reach_the_solver():
 
 @given(formulas(max_size=10, past=True), formulas(max_size=10, past=True), lassos())
 def test_sides_that_differ_have_a_part_that_differs(first, second, word):
-    left, right = plain_form(first), plain_form(second)
+    left, right = nnf(first), nnf(second)
     differences = [
         Claim(*part, everywhere=True).first_difference(word) for part in differing_parts(left, right)
     ]

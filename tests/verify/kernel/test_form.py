@@ -5,7 +5,7 @@ from normalizer import parse
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, traits
 from tests.support import needs_spot
 from verify import check_form, to_spot
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso
 from verify.reports.drawing import timeline, underlined
 from verify.testing import formulas, lassos
@@ -58,7 +58,7 @@ def test_the_least_class(text, name):
 
 @given(formulas(max_size=14, past=True), lassos())
 def test_the_definition_agrees_with_the_rewriters_flags(formula, word):
-    plain = plain_form(formula)
+    plain = nnf(formula)
     assert word.satisfies(plain) == word.satisfies(formula)
     assert bool(check_form(formula)) == (not traits[plain] & (NOT_NORMAL | FUTURE_UNDER_PAST))
 
@@ -66,7 +66,7 @@ def test_the_definition_agrees_with_the_rewriters_flags(formula, word):
 @needs_spot
 @given(formulas(max_size=12))
 def test_delta2_agrees_with_spot(formula):
-    read = to_spot(plain_form(parse(to_spot(plain_form(formula)))))
+    read = to_spot(nnf(parse(to_spot(nnf(formula)))))
     ours = bool(check_form(read, "delta2"))
     # Unlike the paper, Spot closes the class under X.
     assert ours == read.is_delta2() or (not ours and "X" in str(read))

@@ -25,7 +25,7 @@ from normalizer.formula import (
     subformulas,
     with_args,
 )
-from verify.kernel.form import plain_form
+from verify.kernel.form import nnf
 from verify.lasso import Lasso, Letter
 
 T = TypeVar("T")
@@ -55,7 +55,7 @@ class System:
         self._owed: dict[int, int] = {}
         self._remembered: dict[tuple[int, bool], int] = {}
         self._below_past = False
-        self._encode(_with_joined_limits(plain_form(formula)))
+        self._encode(_with_joined_limits(nnf(formula)))
 
     def letter(self, model: Sequence[int], offset: int = 0) -> Letter:
         return frozenset([name for name, variable in self.atoms.items() if model[offset + variable - 1] > 0])
