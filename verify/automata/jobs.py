@@ -18,19 +18,19 @@ def spot_trouble() -> str:
 
 
 def build(task: Task, seconds: float) -> Built:
-    from verify.automata.search import least_automaton
+    from verify.automata.routes import least_automaton
 
     return least_automaton(task, seconds)
 
 
 def compare(hoa: str, name: str, formula: Formula, by_pieces: bool, seconds: float) -> Comparison:
-    from verify.automata import checking
+    from verify.automata import equivalence
 
-    return checking.compare(hoa, name, formula, by_pieces, seconds)
+    return equivalence.compare(hoa, name, formula, by_pieces, seconds)
 
 
 def as_dot(hoa: str, seconds: float) -> str:
-    from verify.automata.checking import parsed
+    from verify.automata.equivalence import parsed
     from verify.automata.isolation import isolated
 
     # The marks are coloured digits, since few fonts have Spot's numbered bullets.

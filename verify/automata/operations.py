@@ -17,7 +17,7 @@ _EDGES_FOR_SIMULATION = 80_000
 # The conversion to parity is exponential in the number of sets.
 _SETS_FOR_PARITY = 6
 _STATES_TO_COMPARE = 40
-_ATOMS_FOR_POLISHING = 8
+_ATOMS_FOR_ALL_REDUCTIONS = 8
 
 
 def cost(automaton: Automaton) -> tuple[int, int, int]:
@@ -32,17 +32,17 @@ def is_weak(automaton: Automaton) -> bool:
     return bool(automaton.prop_weak().is_true())
 
 
-def is_worth_polishing(automaton: Automaton) -> bool:
+def may_shrink_cheaply(automaton: Automaton) -> bool:
     """Whether another construction or reduction may do better, and has few letters to go through."""
-    return len(automaton.ap()) <= _ATOMS_FOR_POLISHING and not is_weak(automaton)
+    return len(automaton.ap()) <= _ATOMS_FOR_ALL_REDUCTIONS and not is_weak(automaton)
 
 
-def is_least_weak(automaton: Automaton) -> bool:
-    """For one that has been reduced. Spot minimizes each weak automaton that it is given."""
+def is_minimal_weak(automaton: Automaton) -> bool:
+    """For one that has been reduced. Spot minimizes each weak automaton, as Löding (2001) does."""
     return is_weak(automaton) and automaton.num_edges() <= _EDGES_FOR_SIMULATION
 
 
-def has_no_twins(automaton: Automaton) -> bool:
+def has_distinct_residuals(automaton: Automaton) -> bool:
     """Whether it is cheap to see that no two states accept the same words. Then none can be saved."""
     if automaton.num_states() > _STATES_TO_COMPARE or automaton.num_edges() > _EDGES_FOR_ALL_REDUCTIONS:
         return False
@@ -77,7 +77,7 @@ def intersection(left: Automaton, right: Automaton, budget: int) -> Automaton:
     return product
 
 
-def intersection_with_limit(left: Automaton, limit: Automaton, budget: int) -> Automaton:
+def suspended_intersection(left: Automaton, limit: Automaton, budget: int) -> Automaton:
     """No prefix matters to `limit`, so it need only run in the components where `left` can accept."""
     if left.num_states() * limit.num_states() > budget or left.num_sets() + limit.num_sets() > MOST_SETS:
         return intersection(left, limit, budget)
@@ -85,6 +85,7 @@ def intersection_with_limit(left: Automaton, limit: Automaton, budget: int) -> A
 
 
 def as_parity(automaton: Automaton) -> Automaton:
+    """By the alternating cycle decomposition of Casares, Colcombet and Fijalkow (2021)."""
     return spot.reduce_parity(spot.acd_transform(automaton, True), True, True)
 
 
@@ -96,12 +97,12 @@ def reduced(automaton: Automaton) -> Automaton:
     # States merge only if their marks agree, and each of these places the marks differently.
     variants: list[Callable[[Automaton], Automaton]] = [
         _by_complement,
-        _by_spreading_marks,
+        _by_propagating_marks,
         _by_marking_states,
         _by_parity,
     ]
     for variant in variants:
-        if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and is_worth_polishing(best):
+        if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and may_shrink_cheaply(best):
             best = min(best, variant(best), key=cost)
     return best
 
@@ -116,7 +117,7 @@ def _by_complement(automaton: Automaton) -> Automaton:
     return complement(simplified(complement(automaton)))
 
 
-def _by_spreading_marks(automaton: Automaton) -> Automaton:
+def _by_propagating_marks(automaton: Automaton) -> Automaton:
     spot.propagate_marks_here(spread := copied(automaton))
     return simplified(spread)
 

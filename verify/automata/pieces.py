@@ -7,15 +7,15 @@ import spot
 
 from normalizer.formula import Formula, negation
 from verify.automata.breakpoints import co_buchi, in_sigma2
-from verify.automata.operations import Automaton, complement, cost, determinized, is_worth_polishing, reduced
+from verify.automata.operations import Automaton, complement, cost, determinized, may_shrink_cheaply, reduced
 from verify.automata.task import Budget, OverBudget
 from verify.engines.spot_formula import to_spot
 from verify.kernel.form import nnf
 
 # Spot's tableau takes no budget, and it grows fast with the piece. Up to these lengths it is asked
-# for a second opinion, and then for a third one from the negation.
+# for a second automaton, and then for a third one from the negation.
 _LENGTH_FOR_SECOND, _LENGTH_FOR_THIRD = 90, 30
-_TABLEAU_FOR_OPINION = 200
+_TABLEAU_FOR_ALTERNATIVE = 200
 # `spot.remove_alternation` takes no budget either.
 _STATES_FOR_DUAL = 40
 
@@ -30,9 +30,9 @@ def piece(formula: Formula, budget: Budget) -> Automaton:
     for negated, largest in ((negated_first, _LENGTH_FOR_SECOND), (not negated_first, _LENGTH_FOR_THIRD)):
         if found:
             best = min(found, key=cost)
-            if not is_worth_polishing(best) or best.num_states() == 1 or spot.length(future) > largest:
+            if not may_shrink_cheaply(best) or best.num_states() == 1 or spot.length(future) > largest:
                 break
-            budget = Budget(_TABLEAU_FOR_OPINION, 30 + 4 * best.num_states(), budget.product)
+            budget = Budget(_TABLEAU_FOR_ALTERNATIVE, 30 + 4 * best.num_states(), budget.product)
         elif spot.length(future) > largest and not budget.tableau:
             break
         with suppress(OverBudget):
@@ -61,7 +61,7 @@ def _by_breakpoints(formula: Formula, budget: int) -> list[Automaton]:
 
 def _by_spot(future: Any, budget: Budget) -> Automaton:
     tableau = spot.ltl_to_tgba_fm(future, spot._bdd_dict, False)
-    if tableau.num_states() > max(budget.tableau, _TABLEAU_FOR_OPINION):
+    if tableau.num_states() > max(budget.tableau, _TABLEAU_FOR_ALTERNATIVE):
         raise OverBudget
     found = []
     if future.is_eventual() and future.is_universal():

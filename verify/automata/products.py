@@ -1,30 +1,40 @@
-"""Multiply the automata of a formula's top-level pieces, along its Boolean structure."""
+"""Multiply the automata of a formula's top-level pieces, along its Boolean structure.
+
+This is the product construction of Müller and Sickert, "LTL to Deterministic Emerson-Lei Automata" (2017).
+"""
 
 from contextlib import suppress
 from typing import NamedTuple
 
 import spot
 
-from normalizer.formula import AND, JUNCTIONS, Formula, subformulas
+from normalizer.formula import AND, FUTURE_OPS, JUNCTIONS, OR, Formula, join, make, subformulas
 from verify.automata.operations import (
     Automaton,
     complement,
     cost,
     intersection,
-    intersection_with_limit,
     is_weak,
     reduced,
+    suspended_intersection,
 )
-from verify.automata.past import Monitored
+from verify.automata.past_monitors import Monitored
 from verify.automata.pieces import piece
-from verify.automata.splitting import split
 from verify.automata.task import Budget, OverBudget
 from verify.engines.spot_formula import to_spot
+
+# The junctions that each operator distributes over, in its last operand.
+_DISTRIBUTES = {
+    "X": JUNCTIONS,
+    **dict.fromkeys(("F", "GF", "U", "W"), frozenset({OR})),
+    **dict.fromkeys(("G", "FG", "R", "M"), frozenset({AND})),
+}
+_DEEPEST = 8
 
 
 class _Factor(NamedTuple):
     automaton: Automaton
-    is_limit: bool
+    suspendable: bool
     """No prefix of a word matters to it."""
 
     def negated(self) -> "_Factor":
@@ -53,8 +63,8 @@ def _product(formula: Formula, budget: Budget, done: dict[Formula, _Factor], may
 def _whole(formula: Formula, budget: Budget) -> _Factor:
     monitored = Monitored(formula)
     future = spot.simplify(to_spot(monitored.future))
-    is_limit = future.is_eventual() and future.is_universal() and not monitored.has_past
-    return _Factor(monitored.fed(piece(monitored.future, budget), budget.product), is_limit)
+    suspendable = future.is_eventual() and future.is_universal() and not monitored.has_past
+    return _Factor(monitored.composed(piece(monitored.future, budget), budget.product), suspendable)
 
 
 def _whole_or_split(formula: Formula, budget: Budget, done: dict[Formula, _Factor]) -> _Factor:
@@ -74,9 +84,26 @@ def _whole_or_split(formula: Formula, budget: Budget, done: dict[Formula, _Facto
 
 def _conjunction(factors: list[_Factor], budget: int) -> _Factor:
     """Weak factors come first, since their product has a least automaton, and Spot finds it."""
-    first, *others = sorted(factors, key=lambda f: (f.is_limit, not is_weak(f.automaton), cost(f.automaton)))
+    first, *others = sorted(
+        factors, key=lambda f: (f.suspendable, not is_weak(f.automaton), cost(f.automaton))
+    )
     product = first.automaton
     for factor in others:
-        multiply = intersection_with_limit if factor.is_limit else intersection
+        multiply = suspended_intersection if factor.suspendable else intersection
         product = reduced(multiply(product, factor.automaton, budget))
-    return _Factor(product, first.is_limit)
+    return _Factor(product, first.suspendable)
+
+
+def split(piece: Formula, depth: int = _DEEPEST) -> Formula:
+    """An equivalent formula with junctions moved up. Each part has its own sets, which often saves states."""
+    if not depth or piece.op not in _DISTRIBUTES:
+        return piece
+    *before, last = piece.args
+    last = split(last, depth - 1)
+    if last.op not in _DISTRIBUTES[piece.op]:
+        return piece
+    present = [part for part in last.args if not any(node.op in FUTURE_OPS for node in subformulas(part))]
+    parts = [part for part in last.args if part not in present] + [join(last.op, present)] * bool(present)
+    if len(parts) == 1:
+        return piece
+    return join(last.op, (split(make(piece.op, (*before, part)), depth - 1) for part in parts))

@@ -19,7 +19,7 @@ from verify.testing import formulas, lassos
 
 spot = pytest.importorskip("spot")
 
-from verify.automata import breakpoints, routes, search, splitting  # noqa: E402
+from verify.automata import breakpoints, products, routes  # noqa: E402
 
 AMPLE = Budget(10_000, 10_000, 10_000)
 WORDS = st.lists(lassos(), min_size=8, max_size=8)
@@ -70,7 +70,7 @@ def test_breakpoints_and_splitting_keep_the_language(formula):
         if breakpoints.in_sigma2(part):
             found = read_back(breakpoints.co_buchi(part, 10_000).to_str())
             assert spot.are_equivalent(found, to_spot(part)), part
-        assert spot.are_equivalent(to_spot(splitting.split(part)), to_spot(part)), part
+        assert spot.are_equivalent(to_spot(products.split(part)), to_spot(part)), part
 
 
 @pytest.mark.parametrize("text", ["GF a", "G(a U b)", "FG(a | F b)", "(a M b) W c"])
@@ -144,7 +144,7 @@ def test_the_best_so_far_survives_a_time_out(monkeypatch):
         os.kill(os.getpid(), signal.SIGALRM)
 
     monkeypatch.setattr(routes, "through_normal_form", endless)
-    built = search.least_automaton(Task(parse(NESTED)), 60)
+    built = routes.least_automaton(Task(parse(NESTED)), 60)
     assert built.route == "direct" and built.cut_short
 
 

@@ -13,14 +13,14 @@ from verify.testing import formulas
 
 spot = pytest.importorskip("spot")
 
-from verify.automata import checking  # noqa: E402
+from verify.automata import equivalence  # noqa: E402
 
 
 @pytest.mark.parametrize("by_pieces", [False, True])
 @given(formulas(max_size=8), formulas(max_size=8, past=True))
 def test_a_word_is_found_just_if_the_languages_differ(by_pieces, source, formula):
     automaton = spot.translate(to_spot(source))
-    (same,), (other,) = (checking._compare(automaton, side, by_pieces) for side in (source, formula))
+    (same,), (other,) = (equivalence._compare(automaton, side, by_pieces) for side in (source, formula))
     assert same.word is None
     if other.word is None:
         assert counterexample(SPOT, Claim(source, formula), 0, 60) is None

@@ -43,7 +43,7 @@ def nondeterministic(formula: Formula, *options: str) -> Automaton:
     memories = [name for name in atoms_of(future) if name not in originals]
     hidden = dict(zip(memories, _fresh_names(originals.values()), strict=False))
     renaming = {atom(old): atom(new) for old, new in (originals | hidden).items()}
-    return _hiding(spot.translate(to_spot(substitute(future, renaming)), *options), hidden.values())
+    return _projected(spot.translate(to_spot(substitute(future, renaming)), *options), hidden.values())
 
 
 class Monitored:
@@ -59,12 +59,12 @@ class Monitored:
     def has_past(self) -> bool:
         return bool(self._values)
 
-    def fed(self, automaton: Automaton, budget: int) -> Automaton:
+    def composed(self, automaton: Automaton, budget: int) -> Automaton:
         """A word fixes each value, so the automaton for `future` stays deterministic and complete."""
         for past, value in self._values.items():
             monitor = nondeterministic(always(make(IFF, (value, past))), "monitor", "deterministic")
             product = intersection(automaton, spot.minimize_monitor(monitor), budget)
-            automaton = reduced(_hiding(product, [value.name]))
+            automaton = reduced(_projected(product, [value.name]))
         return automaton
 
 
@@ -73,7 +73,7 @@ def _fresh_names(taken: Iterable[str]) -> Iterator[str]:
     return (name for number in count() if (name := f"past{number}") not in avoided)
 
 
-def _hiding(automaton: Automaton, names: Iterable[str]) -> Automaton:
+def _projected(automaton: Automaton, names: Iterable[str]) -> Automaton:
     remover = spot.remove_ap()
     for name in names:
         remover.add_ap(name)
