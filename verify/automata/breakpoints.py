@@ -1,6 +1,6 @@
 """The breakpoint construction: a deterministic co-Büchi automaton for a Σ₂ formula.
 
-It is Miyano and Hayashi's (1984), in the form that Esparza, Rubio and Sickert give it for the normal form.
+It is Miyano and Hayashi's (1984), in the form that Sickert and Esparza (2020) give it for the normal form.
 A state is two BDDs: what the rest of the word must satisfy, and a safety formula that is enough for it.
 When the safety formula fails, the edge is marked, and a new one is taken from the first BDD. A word
 satisfies the formula just if that happens finitely often.
