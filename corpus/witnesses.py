@@ -7,7 +7,7 @@ from corpus.sampling import BINARY, random_formula
 from normalizer import Formula, LimitError, derive, parse
 from normalizer.formula import ATOM, CONTEXT, IMPLIES, TRUE, atom, subformulas, substitute, with_args
 from normalizer.rules.catalogue import all_rules, rule_names
-from normalizer.syntax.rule import Rule
+from normalizer.syntax.strict.rule import Rule
 
 STRATEGIES = ("small", "paper")
 _TRIES = 4000

@@ -5,12 +5,12 @@ from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
+from normalizer.readers.formulas import FormulaLike, as_property, parse
 from normalizer.rewrite.engine.core import Engine
 from normalizer.rewrite.engine.trace import Trace
 from normalizer.rewrite.engine.traits import traits
 from normalizer.rewrite.past.start import at_start
 from normalizer.rewrite.pipeline import Pipeline
-from normalizer.syntax.parser import FormulaLike, as_property, parse
 
 NO_DERIVATION = (
     "the closed-form strategy has no derivation, so there is no certificate or explanation: "

@@ -1,5 +1,8 @@
 """The errors and warnings that bad or oversized input causes."""
 
+from collections.abc import Hashable
+from typing import Self
+
 _EXCERPT_RADIUS = 36
 
 
@@ -42,6 +45,17 @@ class OversizedText(ParseError, LimitError):
 
 class AtomWarning(UserWarning):
     """Text was probably meant otherwise than it is read, as `Grant` is read as `G(rant)`."""
+
+
+class Warned(str):
+    """The text of a warning. A command says each `kind` once."""
+
+    kind: Hashable
+
+    def __new__(cls, text: str, kind: Hashable = None) -> Self:
+        warned = super().__new__(cls, text)
+        warned.kind = kind
+        return warned
 
 
 def line_and_column(text: str, offset: int) -> tuple[int, int]:

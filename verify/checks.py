@@ -3,7 +3,7 @@
 from normalizer.errors import LtlError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, check_choice
-from normalizer.syntax.parser import FormulaLike, parse
+from normalizer.readers.formulas import FormulaLike, parse
 from verify.kernel.certificate import Certificate, RuleStep, read_certificate
 from verify.kernel.checker import judge
 from verify.kernel.form import shape_of

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from normalizer.formula import AND, ATOM, IFF, IMPLIES, NOT, OR, PAST_OPS, XOR, Formula, subformulas
-from normalizer.syntax.parser import FormulaLike, parse
-from normalizer.syntax.printer import atom_text
+from normalizer.printers.spot import atom_text
+from normalizer.readers.formulas import FormulaLike, parse
 
 Letter = frozenset[str]
 

@@ -1,7 +1,7 @@
 """`python -m verify.seal`: prove the catalogue with both provers, and write the ledger."""
 
 from normalizer.rules.catalogue import all_rules
-from normalizer.syntax.rule import parse_rule
+from normalizer.syntax.strict.rule import parse_rule
 from verify.api.shared import shared_solvers
 from verify.engines import SPOT, TABLEAU
 from verify.engines.claim import for_all_contexts

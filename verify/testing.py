@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from normalizer.formula import AND, FALSE, IFF, IMPLIES, NOT, OR, TRUE, UNARY_OPS, XOR, Formula, atom, make
-from normalizer.syntax.parser import FormulaLike
-from normalizer.syntax.printer import abbreviate
+from normalizer.printers.spot import abbreviate
+from normalizer.readers.formulas import FormulaLike
 from verify.api.deciding import equivalent
 from verify.defaults import BOUND, COMPARE_SECONDS
 from verify.lasso import Lasso

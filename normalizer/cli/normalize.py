@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, TextIO
 
 from normalizer.api import NO_DERIVATION, derive_parsed, normalize
 from normalizer.errors import LtlError
+from normalizer.export import TARGETS, in_syntax
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.parallel import spread
 from normalizer.shell.process import exit_status, uninterrupted
 from normalizer.shell.reading import Reader, described, failed_input, failure
 from normalizer.shell.screen import Screen
-from normalizer.syntax.output import TARGETS, in_syntax
 
 _DESCRIPTION = """\
 Rewrite LTL formulas into the Δ₂ normal form: one line out for each formula in.

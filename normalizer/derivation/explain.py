@@ -2,7 +2,7 @@
 
 from normalizer.derivation.steps import Step
 from normalizer.formula import Formula
-from normalizer.syntax.printer import abbreviate
+from normalizer.printers.spot import abbreviate
 
 
 def step_title(step: Step) -> str:

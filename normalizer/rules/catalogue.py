@@ -7,7 +7,7 @@ import os
 from functools import cache, lru_cache
 
 from normalizer.rules.duality import dual_name, dual_rule
-from normalizer.syntax.rule import Rule, parse_rule
+from normalizer.syntax.strict.rule import Rule, parse_rule
 
 GROUPS = (
     "negation",

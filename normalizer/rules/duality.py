@@ -1,7 +1,7 @@
 """The dual of a rule: negate both sides, and let each atom stand for its own negation."""
 
 from normalizer.formula import DUAL, IMPLIES, TRUE, Formula, make, named, subformulas, with_args
-from normalizer.syntax.rule import Equation, Rule
+from normalizer.syntax.strict.rule import Equation, Rule
 
 _WORD_PAIRS = [("and", "or"), ("true", "false"), ("eventual", "universal"), ("from", "to")]
 _DUAL_WORDS = DUAL | dict(_WORD_PAIRS) | {b: a for a, b in _WORD_PAIRS}

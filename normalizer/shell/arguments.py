@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES
+from normalizer.readers.formulas import SYNTAXES
 from normalizer.shell.inputs import Inputs
 from normalizer.shell.process import cores
 from normalizer.shell.reading import Reader
-from normalizer.syntax.parser import SYNTAXES
 from normalizer.version import __version__
 
 _LIMITS = {

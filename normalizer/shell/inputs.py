@@ -8,11 +8,11 @@ from functools import cache, partial
 from typing import TextIO
 
 from normalizer.errors import LtlError
-from normalizer.formats.decoding import decoded
-from normalizer.formats.entries import Entry as Entry
-from normalizer.formats.files import MODEL_SUFFIXES, Layout, NoProperties, bare_entry, entries_in
+from normalizer.files.encodings import decoded
+from normalizer.files.entries import Entry as Entry
+from normalizer.files.formats import MODEL_SUFFIXES, Layout, NoProperties, bare_entry, entries_in
+from normalizer.readers.spot.glued_names import names_in
 from normalizer.shell.process import complain
-from normalizer.syntax.words import names_in
 
 ARGUMENT = "<formula>"
 _FORMULA_SUFFIXES = (".ltl", *MODEL_SUFFIXES)

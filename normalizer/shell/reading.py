@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from normalizer.errors import LtlError, ParseError
+from normalizer.errors import LtlError, ParseError, Warned
 from normalizer.formula import Formula
 from normalizer.limits import Limits
 from normalizer.properties import Property
+from normalizer.readers.formulas import spot_text
 from normalizer.shell.inputs import ARGUMENT, Entry
-from normalizer.syntax.doubts import Warned
-from normalizer.syntax.parser import spot_text
 
 _CUT_HINT = "\n  If the file is one formula on several lines, use --whole-file."
 _SHOWN_INPUT = 4000
@@ -33,13 +32,13 @@ class Reader(NamedTuple):
         self.warn(entry, found.warnings, warnings)
         return found
 
-    def warn(self, entry: Entry, doubts: Iterable[str], warnings: list[str]) -> None:
-        if self.strict and (reasons := "; ".join(doubts)):
+    def warn(self, entry: Entry, ambiguities: Iterable[str], warnings: list[str]) -> None:
+        if self.strict and (reasons := "; ".join(ambiguities)):
             raise LtlError(f"{reasons} (--strict)")
         file = entry.source if entry.file == ARGUMENT else entry.file
         warnings += (
-            Warned(f"{entry.source}: warning: {doubt}", (file, getattr(doubt, "kind", doubt)))
-            for doubt in doubts
+            Warned(f"{entry.source}: warning: {ambiguity}", (file, getattr(ambiguity, "kind", ambiguity)))
+            for ambiguity in ambiguities
         )
 
     def spot_text(self, found: Property) -> str:

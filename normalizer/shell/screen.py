@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Self, TextIO
 
+from normalizer.errors import Warned
 from normalizer.shell.process import complain
-from normalizer.syntax.doubts import Warned
 
 if TYPE_CHECKING:
     from threading import Timer

@@ -1,1 +1,1 @@
-"""Text to formulas and back."""
+"""The grammars that readers and printers share."""

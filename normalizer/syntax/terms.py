@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from normalizer.errors import LtlError
+from normalizer.syntax.dialects import CHOICE, MINUS, RELATIONS, TERMS
+from normalizer.syntax.parse_tree import CALL, FIELD, INDEX, NAME, NUMBER, SET, Node, TreeParser
 from normalizer.syntax.strict.precedence import Dialect
-from normalizer.syntax.tables import CHOICE, MINUS, RELATIONS, TERMS
-from normalizer.syntax.trees import CALL, FIELD, INDEX, NAME, NUMBER, SET, Node, TreeParser
 
 POLL = "poll"
 """Promela's `channel?[message]`."""

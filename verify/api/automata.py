@@ -9,9 +9,9 @@ from typing import Any
 from normalizer.errors import LtlError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
+from normalizer.readers.formulas import FormulaLike, as_property
 from normalizer.shell.process import cores
 from normalizer.shell.workers import Workers
-from normalizer.syntax.parser import FormulaLike, as_property
 from verify.automata.asking import Automata
 from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, task_for
 from verify.defaults import BOUND, MEMORY_MIB, check_search

@@ -8,7 +8,7 @@ from normalizer.derivation import Derivation
 from normalizer.errors import LimitError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
-from normalizer.syntax.parser import FormulaLike, as_property
+from normalizer.readers.formulas import FormulaLike, as_property
 from verify.api.shared import shared_solvers
 from verify.checks import check_line
 from verify.decide.deriving import Task, check_derivation, derive_checked, expecting

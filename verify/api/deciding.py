@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from normalizer.errors import AtomWarning, LtlError
 from normalizer.properties import Property
-from normalizer.syntax.parser import FormulaLike, as_property
+from normalizer.readers.formulas import FormulaLike, as_property
 from verify.api.shared import shared_solvers
 from verify.defaults import BOUND, COMPARE_SECONDS, check_search
 from verify.result import Result
@@ -116,7 +116,7 @@ def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
     """
     from normalizer.rules.catalogue import group_of, rule_named
-    from normalizer.syntax.rule import parse_rule
+    from normalizer.syntax.strict.rule import parse_rule
     from verify.decide.prover import prove
     from verify.decide.solvers import Deadline
 

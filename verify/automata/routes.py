@@ -12,7 +12,7 @@ import spot
 from normalizer.api import normalize
 from normalizer.errors import LimitError
 from normalizer.formula import Formula
-from normalizer.syntax.printer import abbreviate
+from normalizer.printers.spot import abbreviate
 from verify.automata import operations
 from verify.automata.acceptance import with_acceptance
 from verify.automata.isolation import Overworked, isolated

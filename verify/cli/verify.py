@@ -7,13 +7,13 @@ from contextlib import ExitStack
 from functools import partial
 
 from normalizer.errors import LtlError
+from normalizer.readers.spot.ambiguity import AmbiguityParser
 from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.process import complain, exit_status, uninterrupted
 from normalizer.shell.threads import in_order
-from normalizer.syntax.rule import NAME, Rule, read_rule
-from normalizer.syntax.watchful import WatchfulParser
+from normalizer.syntax.strict.rule import NAME, Rule, read_rule
 from verify.cli.solving import add_solver_options, solvers_of, spot_note
 from verify.decide.deriving import Task
 from verify.decide.prover import prove
@@ -147,7 +147,7 @@ def _read_rule(options: Namespace, entry: Entry, warnings: list[str]) -> Rule:
     if entry.file == _BUILT_IN:
         return rule_named(entry.text)
     reader = arguments.reader_of(options)
-    parser = WatchfulParser(entry.text, reader.whole_words, reader.limits, contexts=True)
+    parser = AmbiguityParser(entry.text, reader.whole_words, reader.limits, contexts=True)
     rule = read_rule(parser)
-    reader.warn(entry, [doubt.placed(entry.text) for doubt in parser.doubts(*rule.formulas())], warnings)
+    reader.warn(entry, [doubt.placed(entry.text) for doubt in parser.ambiguities(*rule.formulas())], warnings)
     return rule

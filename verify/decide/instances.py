@@ -16,7 +16,7 @@ from normalizer.formula import (
     substitute,
     with_args,
 )
-from normalizer.syntax.rule import Rule
+from normalizer.syntax.strict.rule import Rule
 
 _DEEPEST = 3
 

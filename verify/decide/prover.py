@@ -5,7 +5,7 @@ from itertools import islice
 
 from normalizer.errors import LimitError
 from normalizer.formula import CONTEXT, FALSE, TRUE, Formula, subformulas
-from normalizer.syntax.rule import Rule
+from normalizer.syntax.strict.rule import Rule
 from verify.decide.instances import instances
 from verify.decide.solvers import Deadline, Solvers
 from verify.engines import BOUNDED, TITLES

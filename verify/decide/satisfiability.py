@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from normalizer.formula import AND, FALSE, Formula, join
-from normalizer.syntax.printer import abbreviate
+from normalizer.printers.spot import abbreviate
 from verify.decide.solvers import Deadline
 from verify.decide.words import Words
 from verify.engines.claim import Claim

@@ -4,8 +4,8 @@ import threading
 from functools import cached_property, partial
 from time import monotonic
 
+from normalizer.printers.spot import abbreviate
 from normalizer.shell.workers import Stop, WorkerFailure, Workers
-from normalizer.syntax.printer import abbreviate
 from verify.decide.racing import Answer as Answer
 from verify.decide.racing import first_answer
 from verify.engines import BOUNDED, SPOT, SYMBOLIC, TABLEAU, TITLES, jobs

@@ -22,7 +22,7 @@ from normalizer.formula import (
     subformulas,
     with_args,
 )
-from normalizer.syntax.rule import Rule
+from normalizer.syntax.strict.rule import Rule
 from verify.kernel.form import nnf
 from verify.lasso import Lasso, truth
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from normalizer.errors import LtlError
 from normalizer.formula import ATOM, JUNCTIONS, LIMIT_OPS, PAST_OPS, TRUE, Formula, subformulas
-from normalizer.syntax.from_spot import SPOT_KINDS
-from normalizer.syntax.parser import FormulaLike, parse
+from normalizer.readers.formulas import FormulaLike, parse
+from normalizer.readers.spot.objects import SPOT_KINDS
 
 _CONSTRUCTORS = {op: kind for kind, op in SPOT_KINDS.items()}
 

@@ -21,7 +21,7 @@ from normalizer.formula import (
     subformulas,
     substitute,
 )
-from normalizer.syntax.rule import Rule
+from normalizer.syntax.strict.rule import Rule
 from verify.kernel.certificate import Certificate, OperandStep, RuleStep, Step, SubstitutionStep
 from verify.kernel.form import Shape, shape_of
 from verify.kernel.ledger import proved_rule

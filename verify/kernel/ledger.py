@@ -6,7 +6,7 @@
 from functools import cache
 from pathlib import Path
 
-from normalizer.syntax.rule import Rule, parse_rule
+from normalizer.syntax.strict.rule import Rule, parse_rule
 
 LEDGER = Path(__file__).with_name("proved.rules")
 

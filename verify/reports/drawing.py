@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from normalizer.formula import Formula
-from normalizer.syntax.printer import Layout, abbreviate, atom_text, layout_for
+from normalizer.printers.spot import Layout, abbreviate, atom_text, layout_for
 from verify.kernel.form import Violation, nnf
 from verify.lasso import Lasso, truth, unrolled
 from verify.result import Values

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from normalizer.formula import Formula
+from normalizer.printers.spot import abbreviate
 from normalizer.shell.screen import Styled
-from normalizer.syntax.printer import abbreviate
 from verify.kernel.form import Violation
 from verify.lasso import Lasso
 from verify.reports.drawing import MOST_POSITIONS, timeline, underlined

@@ -10,7 +10,7 @@ from normalizer.derivation.steps import AnyStep, Congruence, Operands, Step, Sub
 from normalizer.formula import JUNCTIONS, Formula
 from normalizer.rewrite.engine.instances import builder, filled
 from normalizer.rules.catalogue import rule_named
-from normalizer.syntax.rule import Equation
+from normalizer.syntax.strict.rule import Equation
 
 RULE, RULE_BACKWARDS, CONGRUENCE, SUBSTITUTION, REVERSAL, LEMMA = range(6)
 """The kinds of edge. The detail of a lemma is a function that gives all its steps."""

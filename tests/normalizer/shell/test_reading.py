@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.normalizer.syntax import samples
+from tests.normalizer.readers import samples
 from tests.support import records, run, verdicts
 
 

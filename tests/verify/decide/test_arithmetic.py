@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from normalizer import AtomWarning, parse, read
 from normalizer.formula import AND, OR, atom, join, make, negation
 from normalizer.properties import Domain, Property
-from normalizer.syntax.parser import Setting, as_property, read_text
+from normalizer.readers.formulas import Setting, as_property, read_text
 from verify import EngineContradiction, equivalent, implies, satisfiable
 from verify.engines.arithmetic import values
 from verify.engines.arithmetic.theory import theory_of

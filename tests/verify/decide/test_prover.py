@@ -5,7 +5,7 @@ import pytest
 from normalizer import LimitError, LtlError, ParseError, parse
 from normalizer.formula import CONTEXT, JUNCTIONS, join, make, subformulas, substitute
 from normalizer.rules.catalogue import GROUPS, all_rules, paper_number, rule_names
-from normalizer.syntax.rule import parse_rule
+from normalizer.syntax.strict.rule import parse_rule
 from tests.support import ROOT, needs_spot, records
 from verify import prove_rule, seal
 from verify.decide.instances import instances

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from benchmarks.sat_families import counter
 from normalizer import LtlError, parse
 from normalizer.shell.workers import Stop, WorkerFailure, Workers
-from normalizer.syntax.rule import parse_rule
+from normalizer.syntax.strict.rule import parse_rule
 from tests.support import needs_spot
 from verify import EngineContradiction, Lasso, equivalent, implies, satisfiable, to_spot
 from verify.decide.equivalence import relate

@@ -11,7 +11,7 @@ from normalizer import Step, derive, normalize, parse
 from normalizer.derivation.certificate import certificate_line
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.shell.workers import WorkerFailure
-from normalizer.syntax.rule import parse_rule
+from normalizer.syntax.strict.rule import parse_rule
 from tests.support import HAS_SPOT, needs_spot
 from verify import EngineContradiction, Lasso, certify, equivalent, to_spot
 from verify.decide.abstraction import differing_parts, skeletons

@@ -6,7 +6,7 @@ from hypothesis import given
 from normalizer import parse
 from normalizer.formula import AND, FALSE, TRUE, atom, join, make, negation
 from normalizer.rewrite.engine.traits import PAST, traits
-from tests.normalizer.syntax.test_spot import ODD_NAMES
+from tests.normalizer.readers.test_spot import ODD_NAMES
 from tests.support import needs_spot
 from verify import Lasso, to_spot
 from verify.engines import bounded, tableau

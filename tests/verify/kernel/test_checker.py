@@ -11,7 +11,7 @@ from normalizer.derivation.steps import Congruence, Step
 from normalizer.formula import HOLE, atom, make, substitute
 from normalizer.rules import catalogue
 from normalizer.rules.catalogue import all_rules, rule_named
-from normalizer.syntax.rule import parse_rule
+from normalizer.syntax.strict.rule import parse_rule
 from tests.support import ROOT, verdicts
 from verify import certify, check_form, equivalent
 from verify.decide import deriving

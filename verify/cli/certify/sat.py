@@ -4,12 +4,12 @@ from argparse import ArgumentParser
 from collections.abc import Generator
 from functools import partial
 
+from normalizer.printers.spot import abbreviate
 from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.reading import clipped
 from normalizer.shell.threads import in_order
-from normalizer.syntax.printer import abbreviate
 from verify.cli.certify.asking import Asking, add_word_options, ask
 from verify.cli.solving import add_memory_option
 from verify.decide.satisfiability import find_conflict, find_witness

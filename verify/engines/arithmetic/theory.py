@@ -134,9 +134,9 @@ def _without_doubtful_sums(theory: Theory, relation: Term) -> Term:
 
 def _entangled(others: Iterable[str], compared: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Expressions that are no comparisons, but hold one, or a compared variable: `x + 1`, `q[i]`."""
-    from normalizer.syntax.tables import RELATIONS
+    from normalizer.syntax.dialects import RELATIONS
+    from normalizer.syntax.parse_tree import NAME as WORD
     from normalizer.syntax.terms import expression_in, is_variable, nodes_of
-    from normalizer.syntax.trees import NAME as WORD
 
     def words(text: str) -> set[str]:
         root = expression_in(text)

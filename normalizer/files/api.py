@@ -1,0 +1,75 @@
+"""`read`."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+
+from normalizer.errors import AtomWarning, LtlError, ParseError
+from normalizer.files.entries import Entry
+from normalizer.files.formats import Layout, NoProperties, entries_in
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.options import check_choice
+from normalizer.properties import Property
+from normalizer.readers.formulas import SYNTAXES
+
+
+def read(
+    path: str | os.PathLike[str],
+    syntax: str | None = None,
+    params: Mapping[str, int] | None = None,
+    *,
+    whole_words: bool = False,
+    limits: Limits = DEFAULT_LIMITS,
+    on_error: Callable[[LtlError], object] | None = None,
+) -> list[Property]:
+    """The properties of a file, each with its `formula`, `name` and `line`.
+
+    Without a `syntax`, the suffix chooses it. `params` sets the parameters of a TLSF specification.
+    A property that cannot be read raises an `LtlError`. With `on_error`, that function gets the
+    error, and the other properties are returned.
+    """
+    check_choice("syntax", syntax or "spot", SYNTAXES)
+    numbers = tuple((name, _number(name, value)) for name, value in (params or {}).items())
+    name = os.fspath(path)
+    properties = []
+    said = set()
+    for entry in _entries(name, Layout(limits.max_input, syntax)):
+        try:
+            properties.append(found := entry.read(whole_words, limits, numbers))
+        except LtlError as error:
+            if on_error is None:
+                raise _in_file(entry, error) from None
+            on_error(_in_file(entry, error))
+            continue
+        for warning in found.warnings:
+            if (kind := getattr(warning, "kind", warning)) not in said:
+                said.add(kind)
+                warnings.warn(f"{entry.source}: {warning}", AtomWarning, stacklevel=2)
+    return properties
+
+
+def _number(name: str, value: object) -> int:
+    try:
+        return int(str(value))
+    except ValueError:
+        raise LtlError(f"the parameter {name} must be a whole number, not {value!r}") from None
+
+
+def _entries(name: str, layout: Layout) -> list[Entry]:
+    with open(name, "rb", buffering=0) as file:
+        try:
+            found = entries_in(file.fileno(), name, layout, note=lambda text: None)
+            return [entry for entry in found if entry.text or entry.problem]
+        except NoProperties:
+            return []
+        except LtlError as error:
+            raise LtlError(f"{name}: {error}") from None
+
+
+def _in_file(entry: Entry, error: LtlError) -> LtlError:
+    if not isinstance(error, ParseError):
+        return type(error)(f"{entry.source}: {error}")
+    above = entry.line - 1
+    placed = type(error)(error.reason, "\n" * above + error.text + "\n", error.offset + above)
+    placed.add_note(f"in {entry.file}")
+    return placed

@@ -1,0 +1,195 @@
+"""Tell what kind of file this is, and cut it into entries."""
+
+import os
+import re
+import stat
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import chain
+from typing import NamedTuple
+
+from normalizer.errors import LtlError, line_and_column
+from normalizer.files.encodings import chunks, lines, tidied
+from normalizer.files.entries import Entry, Model
+from normalizer.readers.spot.glued_names import glued_names, names_in
+
+MODEL_SUFFIXES = {".tlsf": "tlsf", ".smv": "smv", ".pml": "spin"}
+_BLANK = r"[\s\u200b\ufeff]*"
+_SKIPPED = re.compile(rf"{_BLANK}(?:$|#|//|/\*(?:(?!\*/|/\*).)*\*/\s*$)")
+_PROMELA_WORDS = (
+    "active|proctype|inline|typedef|mtype|chan|bit|bool|byte|short|int|unsigned|pid|hidden|show|local"
+)
+_MODEL_START = {
+    "tlsf": r"(?:INFO|GLOBAL|MAIN)\s*(?:\{|$)",
+    "smv": r"(?:MODULE|I?VAR|DEFINE|ASSIGN|(?:LTL|CTL|PSL|INVAR)?SPEC)(?![\w$#-])|@\w",
+    "spin": rf"(?:{_PROMELA_WORDS})\s+(?![UWV]\b)[\w\[]"
+    r"|(?:mtype|init|never|c_\w+)\s*(?:[{:]|=(?!=)|$)|ltl\b",
+}
+# None of these can be read as a formula.
+_MODEL_SIGNS = {
+    "tlsf": ("a TLSF specification", "INFO", r"(?m)^\s*INFO\s*\{"),
+    "smv": ("a NuSMV model", "MODULE", r"(?m)^\s*MODULE\s+main\b"),
+    "spin": ("a Promela model", "proctype", r"(?m)^\s*(?:active\b[^\n]*)?proctype\s+\w+\s*\("),
+}
+# A model is mostly not its properties.
+_MODEL_ALLOWANCE = 20
+
+
+class NoProperties(LtlError):
+    """A model has no LTL property."""
+
+
+class Layout(NamedTuple):
+    """How to cut files into entries."""
+
+    longest: int
+    syntax: str | None = None
+    whole_file: bool = False
+    has_formulas: bool = True
+    """False for rules and certificates, whose syntax is fixed."""
+    tidy: bool = True
+
+
+def entries_in(descriptor: int, file: str, layout: Layout, note: Callable[[str], None]) -> Iterator[Entry]:
+    """The entries, and one with no text for each blank line. Lines are read only as far as is needed."""
+    text = chunks(descriptor)
+    head = next(text, "")
+    # A stray zero byte spoils one line. Several mean that this is no text at all.
+    if head.count("\0") > 4:
+        raise LtlError("this is a binary file, not text")
+    rows = lines(chain([head], text), layout.longest)
+    suffix = os.path.splitext(file)[1].lower()
+    named = MODEL_SUFFIXES.get(suffix) if layout.has_formulas else None
+    syntax = layout.syntax or named or "spot"
+    is_model = syntax == named
+    if not is_model and (candidate := named or syntax) in _MODEL_START:
+        rows, is_model = _starts_model(rows, candidate)
+        syntax = candidate if is_model else syntax
+    if is_model and syntax == "spin" and suffix == ".ltl":
+        from normalizer.files.promela import has_only_blocks
+
+        whole = _joined(rows, layout.longest)
+        rows, is_model = iter(whole.split("\n")), has_only_blocks(whole)
+    if is_model:
+        yield from _model_entries(file, rows, syntax, layout.longest, note)
+        return
+    _refuse_model(head, syntax)
+    if layout.whole_file:
+        kept = ("" if row.lstrip().startswith(("#", "//")) and "*/" not in row else row for row in rows)
+        if whole := _joined(kept, layout.longest):
+            yield bare_entry(file, 1, whole, syntax, layout.tidy)
+        return
+    names = cache(lambda: _names_in_file(descriptor, head, layout.longest))
+    for number, row in enumerate(rows, 1):
+        if not row.strip():
+            yield Entry(file, number, "")
+        elif not _SKIPPED.match(row) and not (syntax == "smv" and row.lstrip().startswith("--")):
+            yield bare_entry(file, number, row, syntax, layout.tidy, names if layout.has_formulas else set)
+
+
+def bare_entry(
+    file: str, line: int, text: str, syntax: str, tidy: bool = True, names: Callable[[], set[str]] = set
+) -> Entry:
+    """One formula. `names` gives the words of its whole file."""
+    entry = Entry(file, line, tidied(text) if tidy else text, syntax=syntax)
+    if syntax in ("smv", "spin") and (
+        found := re.match(r"\s*(?:LTLSPEC\s+NAME|ltl)\s+([^\s{:]+)\s*[{:]", text)
+    ):
+        entry = entry._replace(name=found[1])
+    elif syntax == "spot" and names is not set and (glued := glued_names(text)):
+        entry = entry._replace(elsewhere=frozenset(glued & names()))
+    # Bytes that could not be decoded all look alike, and would make different atoms one.
+    if (offset := entry.text.find("\ufffd")) < 0:
+        return entry
+    lines_down, column = line_and_column(entry.text, offset)
+    problem = f"column {column} has bytes that are not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8"
+    return entry._replace(line=line + lines_down - 1, problem=problem)
+
+
+def _names_in_file(descriptor: int, head: str, longest: int) -> set[str]:
+    """A pipe cannot be read twice, so only its start counts."""
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+        return names_in(head)
+    position = os.lseek(descriptor, 0, os.SEEK_CUR)
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    try:
+        return {name for row in lines(chunks(descriptor), longest) for name in names_in(row)}
+    finally:
+        os.lseek(descriptor, position, os.SEEK_SET)
+
+
+def _starts_model(rows: Iterator[str], syntax: str) -> tuple[Iterator[str], bool]:
+    """The same rows, and whether the first that is no comment starts a model."""
+    seen: list[str] = []
+    closer = ""
+    for row in rows:
+        is_continued = bool(seen) and seen[-1].endswith("\\")
+        seen.append(row)
+        while row and not is_continued:
+            if closer:
+                _, found, row = row.partition(closer)
+                closer = "" if found else closer
+            elif opener := re.match(rf"{_BLANK}(/\*|/--)", row):
+                closer, row = opener[1][::-1], row[opener.end() :]
+            elif re.match(rf"{_BLANK}(?:$|#|//|--)", row):
+                break
+            else:
+                return chain(seen, rows), bool(re.match(f"{_BLANK}(?:{_MODEL_START[syntax]})", row))
+    return iter(seen), False
+
+
+def _refuse_model(head: str, syntax: str) -> None:
+    for other, (kind, word, sign) in _MODEL_SIGNS.items():
+        if word in head and re.search(sign, head):
+            advice = "name it with its usual suffix" if other == syntax else f"read it with --syntax {other}"
+            raise LtlError(f"this is {kind}, not a list of formulas: {advice}")
+
+
+def _joined(rows: Iterable[str], longest: int) -> str:
+    """The text, cut off soon after it passes `longest`."""
+    kept, length = [], 0
+    for row in rows:
+        kept.append(row)
+        length += len(row) + 1
+        if length > longest + 1:
+            return "\n".join(kept)
+    return "\n".join(kept).rstrip()
+
+
+def _model_entries(
+    file: str, rows: Iterator[str], syntax: str, longest: int, note: Callable[[str], None]
+) -> list[Entry]:
+    if syntax == "tlsf":
+        return [_specification(file, tidied(_joined(rows, longest)))]
+    text = _joined(rows, longest * _MODEL_ALLOWANCE)
+    if len(text) > longest * _MODEL_ALLOWANCE:
+        raise LtlError(f"this model is longer than {_MODEL_ALLOWANCE} times --max-input: raise that")
+    model = _model(file, tidied(text), syntax)
+    if not model.entries:
+        kind = "LTLSPEC" if syntax == "smv" else "ltl block"
+        raise NoProperties(f"this model has no {kind}" + f"; {model.skipped}" * bool(model.skipped))
+    if model.skipped:
+        note(model.skipped)
+    return model.entries
+
+
+def _model(file: str, text: str, syntax: str) -> Model:
+    if syntax == "smv":
+        from normalizer.files.smv import smv_model
+
+        return smv_model(file, text)
+    from normalizer.files.promela import promela_model
+
+    return promela_model(file, text)
+
+
+def _specification(file: str, text: str) -> Entry:
+    from normalizer.readers.tlsf.section_parser import title_in, without_comments
+
+    if not text:
+        raise LtlError("this file is empty")
+    try:
+        title = title_in(without_comments(text))
+    except LtlError:
+        title = None
+    return Entry(file, 1, text, syntax="tlsf", name=title)

@@ -1,0 +1,1 @@
+"""Text to formulas, with one module or folder for each language."""

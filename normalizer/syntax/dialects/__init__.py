@@ -1,1 +1,0 @@
-"""The formulas of NuSMV, Spin, Owl and LBT."""
