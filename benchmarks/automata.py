@@ -14,8 +14,7 @@ from typing import NamedTuple
 import spot
 
 from benchmarks.measure import formulas_in, print_table, run
-from verify.automata.isolation import isolated
-from verify.automata.task import TooManySets
+from verify.engines.spot_backend import TooManySets, isolated
 
 _TITLES = (
     "Suite",

@@ -9,8 +9,8 @@ from time import perf_counter
 from benchmarks.measure import formulas_in, print_table
 from benchmarks.peer import delta2_is_equivalent
 from benchmarks.releases import COST_TITLES, JOBS, Release, add_beside, releases
-from normalizer.shell.threads import in_order
-from normalizer.shell.workers import Workers
+from normalizer.processes.parallel_map import in_order
+from normalizer.processes.pool import Workers
 
 _PEER_SECONDS = 5
 _REPEATS = 5

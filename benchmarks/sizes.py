@@ -16,7 +16,7 @@ import spot
 from benchmarks.measure import formulas_in, print_table
 from corpus.sampling import BINARY, UNARY, random_formula
 from normalizer import AtomWarning, LimitError, normalize
-from normalizer.shell.process import collect_rarely
+from normalizer.processes import collect_rarely
 
 # From Esparza, Rubio and Sickert, for their suites of these names.
 OWL_AS_PUBLISHED = {

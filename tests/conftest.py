@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from verify.api.shared import shared_solvers
+from verify.api.shared import shared_portfolio
 
 _PATIENT = {"deadline": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
@@ -17,8 +17,8 @@ os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PAT
 
 
 @pytest.fixture
-def solvers():
-    return shared_solvers()
+def portfolio():
+    return shared_portfolio()
 
 
 @pytest.fixture

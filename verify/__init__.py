@@ -10,9 +10,9 @@ from verify.result import EngineContradiction, Result
 
 if TYPE_CHECKING:
     from verify.api.automata import automaton
-    from verify.api.certifying import certify
-    from verify.api.deciding import equivalent, implies, prove_rule, satisfiable
-    from verify.engines.spot_formula import to_spot
+    from verify.api.certificates import certify
+    from verify.api.claims import equivalent, implies, prove_rule, satisfiable
+    from verify.engines.spot_backend import to_spot
 
 __all__ = [
     "EngineContradiction",
@@ -32,12 +32,12 @@ __all__ = [
 # Loaded on first use, so that the certificate checker imports neither the rewriter nor a solver.
 _LAZY = {
     "automaton": "api.automata",
-    "certify": "api.certifying",
-    "equivalent": "api.deciding",
-    "implies": "api.deciding",
-    "prove_rule": "api.deciding",
-    "satisfiable": "api.deciding",
-    "to_spot": "engines.spot_formula",
+    "certify": "api.certificates",
+    "equivalent": "api.claims",
+    "implies": "api.claims",
+    "prove_rule": "api.claims",
+    "satisfiable": "api.claims",
+    "to_spot": "engines.spot_backend",
 }
 
 if not TYPE_CHECKING:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from normalizer.formula import AND, FALSE, IFF, IMPLIES, NOT, OR, TRUE, UNARY_OPS, XOR, Formula, atom, make
 from normalizer.printers.spot import abbreviate
 from normalizer.readers.formulas import FormulaLike
-from verify.api.deciding import equivalent
+from verify.api.claims import equivalent
 from verify.defaults import BOUND, COMPARE_SECONDS
 from verify.lasso import Lasso
-from verify.reports.drawing import timeline
+from verify.reports.diagrams import timeline
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy

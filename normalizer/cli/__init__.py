@@ -1,6 +1,6 @@
 """The command `ltl-normalize`."""
 
-from normalizer.shell.process import run
+from normalizer.shell.lifecycle import run
 
 
 def ltl_normalize() -> int:

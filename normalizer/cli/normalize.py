@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TextIO
 from normalizer.api import NO_DERIVATION, derive_parsed, normalize
 from normalizer.errors import LtlError
 from normalizer.export import TARGETS, in_syntax
+from normalizer.processes.parallel_map import spread
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
-from normalizer.shell.parallel import spread
-from normalizer.shell.process import exit_status, uninterrupted
+from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.reading import Reader, described, failed_input, failure
 from normalizer.shell.screen import Screen
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES
+from normalizer.processes import cores
 from normalizer.readers.formulas import SYNTAXES
 from normalizer.shell.inputs import Inputs
-from normalizer.shell.process import cores
 from normalizer.shell.reading import Reader
 from normalizer.version import __version__
 

@@ -12,7 +12,7 @@ from normalizer.files.encodings import decoded
 from normalizer.files.entries import Entry as Entry
 from normalizer.files.formats import MODEL_SUFFIXES, Layout, NoProperties, bare_entry, entries_in
 from normalizer.readers.spot.glued_names import names_in
-from normalizer.shell.process import complain
+from normalizer.shell.lifecycle import complain
 
 ARGUMENT = "<formula>"
 _FORMULA_SUFFIXES = (".ltl", *MODEL_SUFFIXES)

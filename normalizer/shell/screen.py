@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Self, TextIO
 
 from normalizer.errors import Warned
-from normalizer.shell.process import complain
+from normalizer.shell.lifecycle import complain
 
 if TYPE_CHECKING:
     from threading import Timer

@@ -9,10 +9,10 @@ from typing import Any
 from normalizer.errors import LtlError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
+from normalizer.processes import cores
+from normalizer.processes.pool import Workers
 from normalizer.readers.formulas import FormulaLike, as_property
-from normalizer.shell.process import cores
-from normalizer.shell.workers import Workers
-from verify.automata.asking import Automata
+from verify.automata.client import Automata
 from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, task_for
 from verify.defaults import BOUND, MEMORY_MIB, check_search
 

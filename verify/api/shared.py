@@ -5,23 +5,23 @@ import os
 from functools import cache
 from typing import TYPE_CHECKING
 
-from normalizer.shell.process import cores
+from normalizer.processes import cores
 from verify.defaults import MEMORY_MIB
 
 if TYPE_CHECKING:
-    from verify.decide.solvers import Solvers
+    from verify.decide.portfolio import Portfolio
 
 
-def shared_solvers() -> "Solvers":
-    return _solvers_of(os.getpid())
+def shared_portfolio() -> "Portfolio":
+    return _portfolio_of(os.getpid())
 
 
 @cache
-def _solvers_of(process: int) -> "Solvers":
+def _portfolio_of(process: int) -> "Portfolio":
     """One set of workers for each process, since a fork cannot use its parent's."""
-    from normalizer.shell.workers import Workers
-    from verify.decide.solvers import Solvers
+    from normalizer.processes.pool import Workers
+    from verify.decide.portfolio import Portfolio
 
     workers = Workers(cores(), MEMORY_MIB << 20)
     atexit.register(lambda: workers.close() if os.getpid() == process else None)
-    return Solvers(workers)
+    return Portfolio(workers)

@@ -6,7 +6,7 @@ from typing import Any
 import spot
 
 from verify.automata.operations import MOST_SETS, Automaton, as_parity, complement, copied, cost, simplified
-from verify.automata.task import TooManySets
+from verify.engines.spot_backend import TooManySets
 
 
 def with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:

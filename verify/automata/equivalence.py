@@ -8,9 +8,9 @@ import spot
 
 from normalizer.errors import LtlError
 from normalizer.formula import AND, OR, Formula, negation
-from verify.automata.isolation import isolated
 from verify.automata.past_monitors import atoms_of, nondeterministic
 from verify.automata.task import Comparison
+from verify.engines.spot_backend import isolated
 from verify.kernel.form import nnf
 from verify.lasso import Lasso, Letter, shortened
 

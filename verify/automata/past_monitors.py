@@ -18,8 +18,8 @@ from normalizer.formula import (
 )
 from verify.automata.operations import Automaton, intersection, reduced
 from verify.engines.claim import always
-from verify.engines.history import without_past
-from verify.engines.spot_formula import to_spot
+from verify.engines.past_elimination import without_past
+from verify.engines.spot_backend import to_spot
 
 
 def atoms_of(formula: Formula) -> list[str]:

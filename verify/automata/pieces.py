@@ -9,7 +9,7 @@ from normalizer.formula import Formula, negation
 from verify.automata.breakpoints import co_buchi, in_sigma2
 from verify.automata.operations import Automaton, complement, cost, determinized, may_shrink_cheaply, reduced
 from verify.automata.task import Budget, OverBudget
-from verify.engines.spot_formula import to_spot
+from verify.engines.spot_backend import to_spot
 from verify.kernel.form import nnf
 
 # Spot's tableau takes no budget, and it grows fast with the piece. Up to these lengths it is asked

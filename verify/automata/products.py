@@ -21,7 +21,7 @@ from verify.automata.operations import (
 from verify.automata.past_monitors import Monitored
 from verify.automata.pieces import piece
 from verify.automata.task import Budget, OverBudget
-from verify.engines.spot_formula import to_spot
+from verify.engines.spot_backend import to_spot
 
 # The junctions that each operator distributes over, in its last operand.
 _DISTRIBUTES = {

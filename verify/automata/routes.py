@@ -13,14 +13,14 @@ from normalizer.api import normalize
 from normalizer.errors import LimitError
 from normalizer.formula import Formula
 from normalizer.printers.spot import abbreviate
+from normalizer.processes.fork import Overworked
 from verify.automata import operations
 from verify.automata.acceptance import with_acceptance
-from verify.automata.isolation import Overworked, isolated
 from verify.automata.operations import MOST_SETS, Automaton, copied, cost, is_weak, reduced
 from verify.automata.past_monitors import Monitored, atoms_of, is_separated, nondeterministic
 from verify.automata.products import product_of_pieces
-from verify.automata.task import DIRECT, Budget, Built, OverBudget, Task, TooManySets
-from verify.engines.spot_formula import to_spot
+from verify.automata.task import DIRECT, Budget, Built, OverBudget, Task
+from verify.engines.spot_backend import TooManySets, isolated, to_spot
 
 _LONGEST_NAME = 1000
 _STATES_WORTH_REDUCING = 300

@@ -64,10 +64,6 @@ class OverBudget(Exception):
     """A route needs more states than it may have."""
 
 
-class TooManySets(Exception):
-    """A route needs more acceptance sets than Spot has."""
-
-
 class Comparison(NamedTuple):
     foreign: tuple[str, ...]
     """The automaton's atoms that the formula does not have."""

@@ -1,6 +1,6 @@
 """The commands `verify-rules` and `ltl-certify`."""
 
-from normalizer.shell.process import run
+from normalizer.shell.lifecycle import run
 
 
 def verify_rules() -> int:

@@ -9,17 +9,16 @@ from functools import partial
 from time import monotonic
 
 from normalizer.errors import LtlError
+from normalizer.processes.parallel_map import in_order
+from normalizer.processes.pool import Workers
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
-from normalizer.shell.process import exit_status, uninterrupted
+from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.screen import Screen, plain
-from normalizer.shell.threads import in_order
-from normalizer.shell.workers import Workers
-from verify.automata.asking import Automata
+from verify.automata.client import Automata
 from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Built, task_for
 from verify.defaults import LEAST_MEMORY_MIB, MEMORY_MIB
-from verify.reports.attempts import attempt
-from verify.reports.rows import Row, change, row_of
+from verify.reports.rows import Row, attempt, change, row_of
 from verify.reports.tally import counted
 
 _DESCRIPTION = """\

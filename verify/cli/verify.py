@@ -7,21 +7,20 @@ from contextlib import ExitStack
 from functools import partial
 
 from normalizer.errors import LtlError
+from normalizer.processes.parallel_map import in_order
 from normalizer.readers.spot.ambiguity import AmbiguityParser
 from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
-from normalizer.shell.process import complain, exit_status, uninterrupted
-from normalizer.shell.threads import in_order
+from normalizer.shell.lifecycle import complain, exit_status, uninterrupted
 from normalizer.syntax.strict.rule import NAME, Rule, read_rule
-from verify.cli.solving import add_solver_options, solvers_of, spot_note
-from verify.decide.deriving import Task
-from verify.decide.prover import prove
-from verify.decide.solvers import Deadline, Solvers
-from verify.decide.verifier import Verifier
+from verify.certified_rewrite import Task
+from verify.cli.solver_options import add_solver_options, portfolio_of, spot_note
+from verify.decide.portfolio import Deadline, Portfolio
+from verify.decide.rules import prove
 from verify.defaults import VERIFY_SECONDS
-from verify.reports.attempts import attempt
-from verify.reports.rows import Row, change, row_of
+from verify.derivations.verifier import Verifier
+from verify.reports.rows import Row, attempt, change, row_of
 from verify.reports.tally import AT_FIRST_POSITION, Tally, counted
 
 _DESCRIPTION = """\
@@ -81,9 +80,9 @@ def main(argv: list[str]) -> int:
             complain("note: proving the built-in rules; to verify standard input, use `verify-rules -`")
     tally = Tally("formula" if of_formulas else "rule", options.bound, keep=options.report is not None)
     with ExitStack() as stack:
-        solvers = stack.enter_context(solvers_of(options))
+        portfolio = stack.enter_context(portfolio_of(options))
         if options.report is not None:
-            from verify.reports.page import html_report
+            from verify.reports.html_page import html_report
 
             page = stack.enter_context(inputs.open_output(options.report))
 
@@ -91,9 +90,9 @@ def main(argv: list[str]) -> int:
             def write_report() -> None:
                 # Also after Ctrl-C, with the results so far.
                 with uninterrupted:
-                    page.write(html_report(tally, spot_note(solvers)))
+                    page.write(html_report(tally, spot_note(portfolio)))
 
-        check = partial(_verify_formula if of_formulas else _prove_rule, solvers, options)
+        check = partial(_verify_formula if of_formulas else _prove_rule, portfolio, options)
         job = partial(attempt, check=check) if of_formulas else partial(_attempt_rule, check)
         tally.print_all(in_order(job, entries, options.jobs), options.json, total)
     return exit_status(tally.verdicts)
@@ -109,11 +108,13 @@ def _input_is_waiting() -> bool:
         return False
 
 
-def _verify_formula(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
+def _verify_formula(portfolio: Portfolio, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
     reader = arguments.reader_of(options)
     found = reader.read(entry, warnings)
     formula, text = found.formula, reader.spot_text(found)
-    verifier = Verifier(solvers, options.bound, options.timeout, options.concrete, options.report is not None)
+    verifier = Verifier(
+        portfolio, options.bound, options.timeout, options.concrete, options.report is not None
+    )
     task = Task(formula, text, options.form, options.strategy, reader.limits, options.initial)
     result, derivation = verifier.verify(task)
     how = counted(result.steps["total"], "step") if result.steps else "end to end" if result.output else ""
@@ -131,9 +132,9 @@ def _attempt_rule(check: Callable[[Entry, list[str]], Row], entry: Entry) -> Row
     return row
 
 
-def _prove_rule(solvers: Solvers, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
+def _prove_rule(portfolio: Portfolio, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
     rule = _read_rule(options, entry, warnings)
-    result = prove(solvers, rule, options.bound, Deadline(options.timeout))
+    result = prove(portfolio, rule, options.bound, Deadline(options.timeout))
     headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
     headline += f"  ({result.message})" if result else ""
     row = row_of(entry.source, result, headline, ("lhs", "rhs"))

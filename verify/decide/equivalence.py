@@ -5,10 +5,10 @@ from functools import partial
 
 from normalizer.formula import AND, Formula, make, negation
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.shell.workers import WorkerFailure
+from normalizer.processes.pool import WorkerFailure
+from verify.decide.portfolio import Answer, Deadline, Portfolio
 from verify.decide.satisfiability import unless_vacuous
-from verify.decide.solvers import Answer, Deadline, Solvers
-from verify.decide.words import Finding, Words
+from verify.decide.theory_refinement import Finding, Question
 from verify.engines import BOUNDED, TITLES
 from verify.engines.claim import Claim
 from verify.kernel.form import nnf
@@ -19,7 +19,7 @@ _FIRST_TRY_ON_PARTS = 1.0
 
 
 def compare(
-    solvers: Solvers,
+    portfolio: Portfolio,
     lhs: Formula,
     rhs: Formula,
     bound: int,
@@ -27,11 +27,11 @@ def compare(
     limits: Limits = DEFAULT_LIMITS,
 ) -> Result:
     """Equivalence on all words, with independent atoms."""
-    return relate(Words(solvers), lhs, rhs, bound, deadline, limits)
+    return relate(Question(portfolio), lhs, rhs, bound, deadline, limits)
 
 
 def relate(
-    words: Words,
+    question: Question,
     lhs: Formula,
     rhs: Formula,
     bound: int,
@@ -42,9 +42,9 @@ def relate(
     """Whether the formulas are equivalent. With `one_way`, whether the first implies the second."""
 
     def decide() -> Result:
-        claim = words.claim(make(AND, (lhs, negation(rhs)))) if one_way else words.claim(lhs, rhs)
-        search = partial(_search, words.solvers, (lhs, rhs), bound, deadline, limits)
-        finding = words.find(claim, search, deadline)
+        claim = question.claim(make(AND, (lhs, negation(rhs)))) if one_way else question.claim(lhs, rhs)
+        search = partial(_search, question.portfolio, (lhs, rhs), bound, deadline, limits)
+        finding = question.find(claim, search, deadline)
         if finding.proof:
             return Result(verdict="proved", input=lhs, output=rhs, message=finding.proof)
         if not (word := finding.word):
@@ -63,11 +63,11 @@ def relate(
             warnings=finding.warnings,
         )
 
-    return unless_vacuous(words, decide, deadline)
+    return unless_vacuous(question, decide, deadline)
 
 
 def _search(
-    solvers: Solvers,
+    portfolio: Portfolio,
     sides: tuple[Formula, Formula],
     bound: int,
     deadline: Deadline,
@@ -79,47 +79,47 @@ def _search(
 
     def finding(answer: Answer) -> Finding:
         if answer.word:
-            return Finding(solvers.shortest(claim, answer.word, deadline))
+            return Finding(portfolio.shortest(claim, answer.word, deadline))
         return Finding(proof=f"by {TITLES[answer.engine]}")
 
     left, right = map(nnf, sides)
     if left is right:
         return Finding(proof="the formulas have the same negation normal form")
-    if not (answer := solvers.settle(claim, deadline.left(0.25, _FIRST_TRY))).trouble:
+    if not (answer := portfolio.settle(claim, deadline.left(0.25, _FIRST_TRY))).failure:
         return finding(answer)
 
     # These load the rewriter, which most questions never need.
+    from verify.certified_rewrite import meet_by_rewriting
     from verify.decide.abstraction import differing_parts
-    from verify.decide.deriving import meet_by_rewriting
 
     parts = differing_parts(left, right)
     on_parts = "" if parts == [(left, right)] else ", on the parts that differ"
-    if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.2, _FIRST_TRY_ON_PARTS))):
+    if provers := _parts_agree(portfolio, parts, Deadline(deadline.left(0.2, _FIRST_TRY_ON_PARTS))):
         return Finding(proof=f"by {provers}{on_parts}")
     if seconds := deadline.left(0.25):
         with suppress(WorkerFailure):
-            if solvers.workers.call(meet_by_rewriting, *sides, seconds, limits, seconds=seconds + 1):
+            if portfolio.workers.call(meet_by_rewriting, *sides, seconds, limits, seconds=seconds + 1):
                 return Finding(proof="by checked derivations that lead to the same formula")
-    if (short := solvers.ask(BOUNDED, claim, deadline.left(0.2), bound)).word:
+    if (short := portfolio.ask(BOUNDED, claim, deadline.left(0.2), bound)).word:
         return finding(short)
-    if provers := _parts_agree(solvers, parts, Deadline(deadline.left(0.5))):
+    if provers := _parts_agree(portfolio, parts, Deadline(deadline.left(0.5))):
         return Finding(proof=f"by {provers}{on_parts}")
-    if not (answer := solvers.settle(claim, deadline.left())).trouble:
+    if not (answer := portfolio.settle(claim, deadline.left())).failure:
         return finding(answer)
     if short.found_none:
-        trouble = f"no counterexample of up to {bound} positions, which is no proof; {answer.trouble}"
-        return Finding(trouble=trouble, bounded=True)
-    return Finding(trouble=f"{short.trouble}; {answer.trouble}")
+        failure = f"no counterexample of up to {bound} positions, which is no proof; {answer.failure}"
+        return Finding(failure=failure, bounded=True)
+    return Finding(failure=f"{short.failure}; {answer.failure}")
 
 
-def _parts_agree(solvers: Solvers, parts: list[tuple[Formula, Formula]], deadline: Deadline) -> str:
+def _parts_agree(portfolio: Portfolio, parts: list[tuple[Formula, Formula]], deadline: Deadline) -> str:
     """The names of the engines that proved the parts, or nothing if one part is not proved."""
     from verify.decide.abstraction import skeletons
 
     provers = set()
     for part in parts:
         for claim in skeletons(*part):
-            answer = solvers.settle(claim, deadline.left())
+            answer = portfolio.settle(claim, deadline.left())
             if not answer.word:
                 break  # A more exact claim would only take longer.
         if not answer.found_none:

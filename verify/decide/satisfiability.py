@@ -5,17 +5,17 @@ from dataclasses import replace
 
 from normalizer.formula import AND, FALSE, Formula, join
 from normalizer.printers.spot import abbreviate
-from verify.decide.solvers import Deadline
-from verify.decide.words import Words
+from verify.decide.portfolio import Deadline
+from verify.decide.theory_refinement import Question
 from verify.engines.claim import Claim
 from verify.result import Result
 
 _SHARE_OF_ONE_CHECK = 0.3
 
 
-def find_witness(words: Words, formula: Formula, deadline: Deadline) -> Result:
+def find_witness(question: Question, formula: Formula, deadline: Deadline) -> Result:
     def decide() -> Result:
-        finding = words.settle(words.claim(formula), deadline)
+        finding = question.settle(question.claim(formula), deadline)
         if finding.word:
             return Result(
                 verdict="proved",
@@ -26,46 +26,46 @@ def find_witness(words: Words, formula: Formula, deadline: Deadline) -> Result:
                 warnings=finding.warnings,
             )
         if finding.proof:
-            under = " under the assumptions" * bool(words.assumptions)
+            under = " under the assumptions" * bool(question.assumptions)
             return Result(verdict="refuted", message=f"unsatisfiable{under}, {finding.proof}", input=formula)
         return finding.undecided(input=formula)
 
-    return unless_vacuous(words, decide, deadline)
+    return unless_vacuous(question, decide, deadline)
 
 
-def find_conflict(words: Words, formulas: Sequence[Formula], deadline: Deadline) -> Result:
+def find_conflict(question: Question, formulas: Sequence[Formula], deadline: Deadline) -> Result:
     """A witness for the conjunction, or a minimal set of the formulas that has none."""
-    result = find_witness(words, join(AND, formulas), deadline)
+    result = find_witness(question, join(AND, formulas), deadline)
     if result.verdict != "refuted":
         return result
-    conflict, minimal = _minimal_conflict(words, formulas, words.claim, deadline)
-    doubt = "the conflict may not be minimal: it is undecided whether a part of it is satisfiable"
-    return replace(result, conflict=conflict, warnings=result.warnings + (doubt,) * (not minimal))
+    conflict, minimal = _minimal_conflict(question, formulas, question.claim, deadline)
+    warning = "the conflict may not be minimal: it is undecided whether a part of it is satisfiable"
+    return replace(result, conflict=conflict, warnings=result.warnings + (warning,) * (not minimal))
 
 
-def unless_vacuous(words: Words, decide: Callable[[], Result], deadline: Deadline) -> Result:
+def unless_vacuous(question: Question, decide: Callable[[], Result], deadline: Deadline) -> Result:
     """Assumptions that contradict each other would make every claim true."""
-    if not words.assumptions:
+    if not question.assumptions:
         return decide()
 
     def alone(formula: Formula) -> Claim:
         return Claim(formula, FALSE)
 
-    consistency = words.settle(alone(join(AND, words.assumptions)), Deadline(deadline.left(0.5)))
+    consistency = question.settle(alone(join(AND, question.assumptions)), Deadline(deadline.left(0.5)))
     if consistency.proof:
-        conflict, _ = _minimal_conflict(words, words.assumptions, alone, deadline)
-        listed = ", ".join(abbreviate(words.assumptions[index], 60) for index in conflict)
+        conflict, _ = _minimal_conflict(question, question.assumptions, alone, deadline)
+        listed = ", ".join(abbreviate(question.assumptions[index], 60) for index in conflict)
         what = "the assumptions contradict each other" if len(conflict) > 1 else "an assumption never holds"
         return Result(verdict="error", message=f"{what}, so no word is left to check: {listed}")
     result = decide()
     if consistency.word or result.witness or result.counterexample:
         return result
-    doubt = f"it is undecided whether any word satisfies the assumptions: {consistency.trouble}"
-    return replace(result, warnings=(*result.warnings, doubt))
+    warning = f"it is undecided whether any word satisfies the assumptions: {consistency.failure}"
+    return replace(result, warnings=(*result.warnings, warning))
 
 
 def _minimal_conflict(
-    words: Words, formulas: Sequence[Formula], claim: Callable[[Formula], Claim], deadline: Deadline
+    question: Question, formulas: Sequence[Formula], claim: Callable[[Formula], Claim], deadline: Deadline
 ) -> tuple[tuple[int, ...], bool]:
     """Indices of formulas that conflict, as all do, and whether each is known to be needed.
 
@@ -76,7 +76,7 @@ def _minimal_conflict(
     while candidates and deadline.left():
         count = min((count + 1) // 2, len(candidates))
         rest = join(AND, [formulas[index] for index in candidates[:-count] + needed])
-        finding = words.settle(claim(rest), Deadline(deadline.left(_SHARE_OF_ONE_CHECK)))
+        finding = question.settle(claim(rest), Deadline(deadline.left(_SHARE_OF_ONE_CHECK)))
         if finding.proof:
             del candidates[-count:]
             count *= 2

@@ -44,7 +44,7 @@ class Claim(NamedTuple):
     everywhere: bool = False
     contexts: tuple[Monotone, ...] = ()
 
-    def failures(self) -> list[Formula]:
+    def negations(self) -> list[Formula]:
         """A formula for each side that may be the true one. If neither has a model, the claim holds."""
         gaps = [
             make(AND, (one, negation(other)))
@@ -62,15 +62,15 @@ class Claim(NamedTuple):
         differs = truth(make(XOR, (self.lhs, self.rhs)), word)[: None if self.everywhere else 1]
         return differs.index(True) if any(differs) and word.satisfies(self.given) else None
 
-    def _with_assumptions(self, failure: Formula) -> Formula:
-        """Add the assumptions that lead from an atom the failure wants true to one it wants false.
+    def _with_assumptions(self, negated: Formula) -> Formula:
+        """Add the assumptions that lead from an atom the negation wants true to one it wants false.
 
         Leaving out the others is sound, and makes the proof several times faster. Nested contexts
         occur inside the assumptions too, so there all are kept.
         """
         if not self.contexts:
-            return failure
-        literals = set(subformulas(nnf(failure), enter=lambda node: node.op != NOT))
+            return negated
+        literals = set(subformulas(nnf(negated), enter=lambda node: node.op != NOT))
         fillers = set(subformulas(*(pair.assumption.args[0].args[0] for pair in self.contexts)))
         nested = any(pair.smaller in fillers for pair in self.contexts)
         useful = [
@@ -78,7 +78,7 @@ class Claim(NamedTuple):
             for pair in self.contexts
             if nested or (pair.smaller in literals and negation(pair.larger) in literals)
         ]
-        return join(AND, [failure, *(pair.assumption for pair in useful)])
+        return join(AND, [negated, *(pair.assumption for pair in useful)])
 
 
 def always(formula: Formula) -> Formula:

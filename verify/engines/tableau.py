@@ -10,8 +10,8 @@ from time import monotonic
 import z3
 
 from normalizer.formula import AND, ATOM, LIMIT_OPS, NOT, OR, STRONG_OPS, Formula, subformulas
-from verify.engines.cycles import Edge, State, fair_lasso
-from verify.engines.history import without_past
+from verify.engines.fair_cycles import Edge, State, fair_lasso
+from verify.engines.past_elimination import without_past
 from verify.kernel.form import nnf
 from verify.lasso import Lasso
 

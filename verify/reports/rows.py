@@ -1,15 +1,18 @@
 """One result, ready to print as JSON or for a person."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from time import monotonic
 from typing import Any, NamedTuple
 
 from normalizer.formula import Formula
 from normalizer.printers.spot import abbreviate
+from normalizer.shell.inputs import Entry
+from normalizer.shell.reading import clipped, described, failed_input, failure
 from normalizer.shell.screen import Styled
 from verify.kernel.form import Violation
 from verify.lasso import Lasso
-from verify.reports.drawing import MOST_POSITIONS, timeline, underlined
-from verify.result import Result, Values
+from verify.reports.diagrams import MOST_POSITIONS, timeline, underlined
+from verify.result import EngineContradiction, Result, Values
 
 STYLES = {"proved": "green", "refuted": "bold red", "error": "red", "bounded": "yellow", "unknown": "yellow"}
 INDENT = " " * 9
@@ -119,3 +122,28 @@ def _record(source: str, result: Result) -> dict[str, Any]:
         "message": result.message or None,
     }
     return {key: value for key, value in values.items() if value is not None}
+
+
+def attempt(entry: Entry, check: Callable[[Entry, list[str]], Row], multiline: bool = True) -> Row:
+    """Run a check, which may add warnings to the list. Whatever it raises costs this entry alone."""
+    start = monotonic()
+    warnings: list[str] = []
+    try:
+        row = check(entry, warnings)
+    except Exception as error:
+        row = failed_row(entry, error, multiline)
+    row.record["seconds"] = round(monotonic() - start, 4)
+    row.record.update(described(entry, warnings))
+    if entry.name and row.lines:
+        label = (f"{entry.source} {clipped(entry.name, 40)}", "dim")
+        row.lines[0] = [label if piece == (entry.source, "dim") else piece for piece in row.lines[0]]
+    return row._replace(notes=warnings + row.notes)
+
+
+def failed_row(entry: Entry, error: Exception, multiline: bool = True) -> Row:
+    verdict, message = failure(entry, error, multiline)
+    if isinstance(error, EngineContradiction):
+        message = f"{entry.source}: THE ENGINES CONTRADICT EACH OTHER, please report it: {error}"
+    return Row(
+        {"source": entry.source, "verdict": verdict, **failed_input(entry), "message": message}, [], [message]
+    )

@@ -1,16 +1,19 @@
 """Print rows as they come, count them, and end with a summary."""
 
 import json
+from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator
 from contextlib import closing
 from time import monotonic
 
 from normalizer.errors import LtlError
-from normalizer.shell.process import uninterrupted
+from normalizer.processes.parallel_map import spread
+from normalizer.shell.inputs import Entry, Inputs
+from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.screen import Screen, Styled
 from verify.engines import BOUNDED, TITLES
-from verify.reports.rows import STYLES, Row
+from verify.reports.rows import STYLES, Row, failed_row
 
 AT_FIRST_POSITION = "at the first position only"
 _BY_METHOD = {"abstraction": "by abstraction", "contexts": "by abstract contexts", "concrete": "literally"}
@@ -107,3 +110,10 @@ class Tally:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + "s" * (number != 1)
+
+
+def run_without_solvers(noun: str, job: Callable[[Entry], Row], inputs: Inputs, options: Namespace) -> int:
+    tally = Tally(noun)
+    rows = spread(job, failed_row, inputs, options.jobs, kill_after=options.timeout)
+    tally.print_all(rows, options.json, None if inputs.typed_by_hand else inputs.count)
+    return exit_status(tally.verdicts)

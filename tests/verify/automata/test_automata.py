@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from normalizer import LimitError, LtlError, normalize, parse
 from normalizer.formula import subformulas
+from normalizer.processes.fork import Overworked
 from tests.support import corpus_lines
 from verify import automaton, to_spot
-from verify.automata.isolation import Overworked, isolated
 from verify.automata.task import ACCEPTANCES, Budget, OverBudget, Task
+from verify.engines.spot_backend import isolated
 from verify.kernel.form import nnf
 from verify.testing import formulas, lassos
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from normalizer import Limits, parse
 from normalizer.formula import XOR, make
 from verify import EngineContradiction, Lasso, to_spot
-from verify.automata import asking, jobs
+from verify.automata import client
 from verify.automata.task import Comparison
-from verify.engines.jobs import SPOT, Claim, counterexample
+from verify.engines.dispatch import SPOT, Claim, counterexample
 from verify.testing import formulas
 
 spot = pytest.importorskip("spot")
@@ -29,7 +29,7 @@ def test_a_word_is_found_just_if_the_languages_differ(by_pieces, source, formula
         assert other.accepted == other.word.satisfies(source)
 
 
-class Scripted(asking.Automata):
+class Scripted(client.Automata):
     """Runs jobs in this process, after the first few have run out of time."""
 
     def __init__(self, failures):
@@ -63,16 +63,16 @@ def test_running_out_of_time_proves_nothing():
 
 
 def test_a_normal_form_counts_only_with_a_valid_certificate(monkeypatch):
-    from verify.decide import deriving
+    from verify import certified_rewrite
 
-    honest = deriving.derive_parsed
-    monkeypatch.setattr(deriving, "derive_parsed", lambda _, *rest: honest(parse("F a"), *rest))
+    honest = certified_rewrite.derive_parsed
+    monkeypatch.setattr(certified_rewrite, "derive_parsed", lambda _, *rest: honest(parse("F a"), *rest))
     with pytest.raises(EngineContradiction):
         checked(1, "F a", "G a")
 
 
 def test_a_word_that_shows_no_difference_refutes_nothing(monkeypatch):
     word = Lasso(("a",), (), (frozenset("a"),))
-    monkeypatch.setattr(jobs, "compare", lambda *args: Comparison((), word, True))
+    monkeypatch.setattr(client, "compare", lambda *args: Comparison((), word, True))
     with pytest.raises(EngineContradiction):
         checked(0, "G a", "G a")

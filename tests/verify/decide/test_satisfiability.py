@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 
 from benchmarks.sat_families import counter
 from normalizer import LtlError, parse
-from normalizer.shell.workers import Stop, WorkerFailure, Workers
+from normalizer.processes.pool import Stop, WorkerFailure, Workers
 from normalizer.syntax.strict.rule import parse_rule
 from tests.support import needs_spot
 from verify import EngineContradiction, Lasso, equivalent, implies, satisfiable, to_spot
 from verify.decide.equivalence import relate
-from verify.decide.prover import prove
+from verify.decide.portfolio import Deadline, Portfolio
+from verify.decide.rules import prove
 from verify.decide.satisfiability import find_conflict, find_witness
-from verify.decide.solvers import Deadline, Solvers
-from verify.decide.words import Words
-from verify.engines import SPOT, SYMBOLIC, TABLEAU, jobs
+from verify.decide.theory_refinement import Question
+from verify.engines import SPOT, SYMBOLIC, TABLEAU, dispatch
 from verify.engines.claim import Claim
 from verify.testing import formulas
 
@@ -30,7 +30,7 @@ class Failing:
         self.interfere = interfere
 
     def call(self, function, *args, seconds, stop=None):
-        if function is jobs.counterexample and (word := self.interfere(args[0], args[1], stop)):
+        if function is dispatch.counterexample and (word := self.interfere(args[0], args[1], stop)):
             return word
         return function(*args)
 
@@ -42,7 +42,7 @@ def broken(*engines, hanging=()):
         if engine in (*engines, *hanging):
             raise WorkerFailure("it broke")
 
-    return Words(Solvers(Failing(interfere)))
+    return Question(Portfolio(Failing(interfere)))
 
 
 def test_a_witness_satisfies_the_formula_and_the_assumptions():
@@ -105,7 +105,7 @@ def test_a_conflict_that_may_not_be_minimal_says_so():
         if claim.lhs is not whole:
             raise WorkerFailure("ran out of time")
 
-    result = find_conflict(Words(Solvers(Failing(only_the_whole))), lines, Deadline(60))
+    result = find_conflict(Question(Portfolio(Failing(only_the_whole))), lines, Deadline(60))
     assert (result.verdict, result.conflict) == ("refuted", (0, 1, 2))
     assert "may not be minimal" in result.warnings[0]
 
@@ -116,37 +116,39 @@ def test_nothing_is_no_formula():
 
 
 @pytest.mark.parametrize(
-    ("words", "engine"),
+    ("question", "engine"),
     [
         (broken(hanging=[SPOT]), "the symbolic engine"),
         (broken(SYMBOLIC, SPOT), "the Z3 tableau"),
         pytest.param(broken(hanging=[SYMBOLIC]), "Spot", marks=needs_spot),
     ],
 )
-def test_one_engine_is_enough(words, engine):
-    assert find_witness(words, parse("GF a & FG !a"), Deadline(60)).message == f"unsatisfiable, by {engine}"
-    assert find_witness(words, parse("GF a & GF !a"), Deadline(60))
+def test_one_engine_is_enough(question, engine):
+    assert (
+        find_witness(question, parse("GF a & FG !a"), Deadline(60)).message == f"unsatisfiable, by {engine}"
+    )
+    assert find_witness(question, parse("GF a & GF !a"), Deadline(60))
 
 
 def test_the_symbolic_engine_proves_a_rule_that_the_others_leave_open():
-    solvers = broken(SPOT, TABLEAU).solvers
-    assert prove(solvers, parse_rule("r: c[GF p] == (GF p & c[1]) | c[0]"), 2, Deadline(60)).provers == (
+    portfolio = broken(SPOT, TABLEAU).portfolio
+    assert prove(portfolio, parse_rule("r: c[GF p] == (GF p & c[1]) | c[0]"), 2, Deadline(60)).provers == (
         SYMBOLIC,
     )
-    assert prove(solvers, parse_rule("r: X[5] p == X[6] p"), 2, Deadline(60)).verdict == "refuted"
+    assert prove(portfolio, parse_rule("r: X[5] p == X[6] p"), 2, Deadline(60)).verdict == "refuted"
 
 
 def test_no_engine_is_no_verdict():
-    words = broken(SYMBOLIC, SPOT, TABLEAU)
-    result = find_witness(words, parse("a & !a"), Deadline(60))
+    question = broken(SYMBOLIC, SPOT, TABLEAU)
+    result = find_witness(question, parse("a & !a"), Deadline(60))
     assert result.verdict == "unknown" and "it broke" in result.message
-    assert relate(words, parse("G a"), parse("F a"), 6, Deadline(60), one_way=True).verdict == "bounded"
+    assert relate(question, parse("G a"), parse("F a"), 6, Deadline(60), one_way=True).verdict == "bounded"
 
 
 def test_a_witness_that_does_not_replay_fails_loudly():
-    solvers = Solvers(Failing(lambda *_: Lasso(("a",), (), (frozenset(),))))
+    portfolio = Portfolio(Failing(lambda *_: Lasso(("a",), (), (frozenset(),))))
     with pytest.raises(EngineContradiction, match="evaluator rejects"):
-        solvers.settle(Claim(parse("F a"), parse("0")), 60)
+        portfolio.settle(Claim(parse("F a"), parse("0")), 60)
 
 
 def test_spare_time_does_not_outlast_its_call():

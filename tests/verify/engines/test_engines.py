@@ -9,7 +9,7 @@ from normalizer.rewrite.engine.traits import PAST, traits
 from tests.normalizer.readers.test_spot import ODD_NAMES
 from tests.support import needs_spot
 from verify import Lasso, to_spot
-from verify.engines import bounded, tableau
+from verify.engines import tableau, z3_bmc
 from verify.lasso import shortened, truth
 from verify.testing import formulas, lassos
 
@@ -57,7 +57,7 @@ def test_the_evaluator(text, values):
 
 @given(mixed, lassos(max_length=3))
 def test_the_bounded_search_agrees_with_the_evaluator(formula, lasso):
-    model = bounded.find_model([make(AND, (only(lasso), formula))], lasso.positions, 60)
+    model = z3_bmc.find_model([make(AND, (only(lasso), formula))], lasso.positions, 60)
     assert (model is not None) == lasso.satisfies(formula) == shortened(lasso).satisfies(formula)
 
 
@@ -73,13 +73,13 @@ def test_spot_agrees_with_the_evaluator(formula, lasso):
 @needs_spot
 @given(mixed, formulas(max_size=5, past=True))
 def test_the_complete_provers_agree(one, other):
-    from verify.engines import emptiness
+    from verify.engines import spot_backend
 
     formula = make(AND, (one, other))
-    models = [emptiness.find_model([formula]), tableau.find_model([formula], 60)]
+    models = [spot_backend.find_model([formula]), tableau.find_model([formula], 60)]
     assert (models[0] is None) == (models[1] is None)
     assert all(model.satisfies(formula) for model in models if model)
-    assert models[0] or bounded.find_model([formula], 5, 60) is None
+    assert models[0] or z3_bmc.find_model([formula], 5, 60) is None
 
 
 @pytest.mark.parametrize(
@@ -100,14 +100,14 @@ def test_the_tableau(text, satisfiable):
 
 
 def test_constants():
-    assert tableau.find_model([FALSE], 60) is None and bounded.find_model([FALSE], 1, 60) is None
-    assert tableau.find_model([TRUE], 60).cycle and bounded.find_model([TRUE], 1, 60).cycle
+    assert tableau.find_model([FALSE], 60) is None and z3_bmc.find_model([FALSE], 1, 60) is None
+    assert tableau.find_model([TRUE], 60).cycle and z3_bmc.find_model([TRUE], 1, 60).cycle
 
 
 def test_the_bound_is_a_bound():
     late = parse("!a & X!a & XX!a & Fa")
-    assert bounded.find_model([late], 3, 60) is None
-    assert bounded.find_model([late], 4, 60).satisfies(late)
+    assert z3_bmc.find_model([late], 3, 60) is None
+    assert z3_bmc.find_model([late], 4, 60).satisfies(late)
 
 
 def test_engines_raise_when_time_is_up():
@@ -122,14 +122,14 @@ def test_engines_raise_when_time_is_up():
 def test_a_name_stays_a_name(name):
     import spot
 
-    from verify.engines import emptiness
+    from verify.engines import spot_backend
 
     formula = make(AND, (atom(name), make("X", (make("Y", (parse("!other"),)),))))
     assert traits[formula] & PAST
     for model in (
-        emptiness.find_model([formula]),
+        spot_backend.find_model([formula]),
         tableau.find_model([formula], 60),
-        bounded.find_model([formula], 2, 60),
+        z3_bmc.find_model([formula], 2, 60),
     ):
         assert model.satisfies(formula)
         assert spot.parse_word(str(model)).as_automaton().intersects(spot.translate(to_spot(atom(name))))

@@ -10,12 +10,12 @@ from normalizer.formula import AND, join, make
 from tests.support import needs_spot
 from tests.verify.engines.test_engines import only
 from verify import EngineContradiction, Lasso
-from verify.engines.symbolic import exploring, invariant, pdr, searches, unrolling
-from verify.engines.symbolic.system import System
+from verify.engines.symbolic import bmc, explicit_search, invariant_check, pdr, scheduler
+from verify.engines.symbolic.transition_system import System
 from verify.lasso import trimmed
 from verify.testing import formulas, lassos
 
-PROVERS = [pdr.search, exploring.search]
+PROVERS = [pdr.search, explicit_search.search]
 small = formulas(max_size=8, past=True)
 # Alone, a random formula is nearly always satisfiable.
 demanding = st.builds(
@@ -41,22 +41,22 @@ def is_satisfiable(search, formula):
     if isinstance(found, Lasso):
         assert found.satisfies(formula)
         return True
-    assert invariant.fault(system, found) == ""
+    assert invariant_check.fault(system, found) == ""
     return False
 
 
 @needs_spot
 @given(demanding)
 def test_each_search_agrees_with_spot(formula):
-    from verify.engines import emptiness
+    from verify.engines import spot_backend
 
-    expected = emptiness.find_model([formula]) is not None
+    expected = spot_backend.find_model([formula]) is not None
     assert [is_satisfiable(search, formula) for search in PROVERS] == [expected] * 2
-    assert (searches.find_model([formula], 60) is not None) == expected
+    assert (scheduler.find_model([formula], 60) is not None) == expected
     if expected:
-        assert is_satisfiable(unrolling.search, formula)
+        assert is_satisfiable(bmc.search, formula)
     else:
-        assert outcome(unrolling.search, System(formula), turns=15) is None
+        assert outcome(bmc.search, System(formula), turns=15) is None
 
 
 @given(formulas(max_size=14, past=True), lassos(max_length=3))
@@ -98,27 +98,31 @@ def test_no_invariant_is_accepted_for_a_formula_with_a_model(formula, data):
     if isinstance(outcome(pdr.search, system), Lasso):
         cubes = st.integers(0, (1 << len(system.before)) - 1)
         traps = data.draw(st.lists(st.lists(cubes, max_size=3), max_size=3))
-        assert invariant.fault(system, [*traps, [system.start, *data.draw(st.lists(cubes, max_size=3))]])
+        assert invariant_check.fault(
+            system, [*traps, [system.start, *data.draw(st.lists(cubes, max_size=3))]]
+        )
 
 
 def test_a_wrong_invariant_is_rejected():
     system = System(parse("a & G(a -> X a) & F !a"))
     traps = outcome(pdr.search, system)
-    assert invariant.fault(system, traps) == "" and len(traps) > 1
-    assert invariant.fault(system, traps[:-1]) == "the start is in no trap"
-    assert invariant.fault(system, traps[-1:]) == "a step leaves trap 1"
-    assert invariant.fault(system, traps[::-1]) == "a step leaves trap 1"
-    assert invariant.fault(system, []) == "the start is in no trap"
-    assert "do not exist" in invariant.fault(system, [[1 << 40 | system.eventualities], *traps])
-    assert invariant.fault(System(parse("a & G(a -> X a) & F a")), traps)
+    assert invariant_check.fault(system, traps) == "" and len(traps) > 1
+    assert invariant_check.fault(system, traps[:-1]) == "the start is in no trap"
+    assert invariant_check.fault(system, traps[-1:]) == "a step leaves trap 1"
+    assert invariant_check.fault(system, traps[::-1]) == "a step leaves trap 1"
+    assert invariant_check.fault(system, []) == "the start is in no trap"
+    assert "do not exist" in invariant_check.fault(system, [[1 << 40 | system.eventualities], *traps])
+    assert invariant_check.fault(System(parse("a & G(a -> X a) & F a")), traps)
 
 
 def test_a_closed_set_is_no_trap_unless_it_postpones_one_eventuality():
     system = System(parse("GF a & GF b & G !(a & b)"))
-    either = [1 << debt for debt in range(len(system.before)) if system.eventualities >> debt & 1]
+    either = [
+        1 << obligation for obligation in range(len(system.before)) if system.eventualities >> obligation & 1
+    ]
     assert len(either) == 2
-    assert invariant.fault(system, [either, [system.start]]) == "a step leaves trap 1"
-    assert invariant.fault(system, [[0]]) == "a step leaves trap 1"
+    assert invariant_check.fault(system, [either, [system.start]]) == "a step leaves trap 1"
+    assert invariant_check.fault(system, [[0]]) == "a step leaves trap 1"
 
 
 def test_a_search_that_lies_proves_nothing(monkeypatch):
@@ -126,16 +130,16 @@ def test_a_search_that_lies_proves_nothing(monkeypatch):
         yield
         return [[system.start]]
 
-    monkeypatch.setattr(searches, "_SHARES", {liar: 1})
+    monkeypatch.setattr(scheduler, "_SHARES", {liar: 1})
     with pytest.raises(EngineContradiction, match="wrong invariant"):
-        searches.find_model([parse("GF a")], 60)
+        scheduler.find_model([parse("GF a")], 60)
 
 
 def test_each_formula_needs_its_own_proof():
     late = parse("X[30] a & G(a -> H(Y 1 -> Y !a))")
-    assert searches.find_model([parse("a & !a"), late], 60).satisfies(late)
+    assert scheduler.find_model([parse("a & !a"), late], 60).satisfies(late)
     with pytest.raises(TimeoutError):
-        searches.find_model([parse("GF a & FG !a")], -1)
+        scheduler.find_model([parse("GF a & FG !a")], -1)
 
 
 @given(small, lassos())

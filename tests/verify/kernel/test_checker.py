@@ -13,8 +13,7 @@ from normalizer.rules import catalogue
 from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.syntax.strict.rule import parse_rule
 from tests.support import ROOT, verdicts
-from verify import certify, check_form, equivalent
-from verify.decide import deriving
+from verify import certified_rewrite, certify, check_form, equivalent
 from verify.testing import formulas
 
 FORMATS = ROOT / "tests" / "formats"
@@ -266,7 +265,7 @@ def test_an_edited_rule_is_not_trusted(monkeypatch):
     "other", [derive("a"), derive("G(a | (b U c))", "delta2"), derive("G(a | (b U c))", initial=True)]
 )
 def test_a_rewriter_that_answers_another_question_is_not_believed(monkeypatch, other):
-    monkeypatch.setattr(deriving, "derive_parsed", lambda *task: other)
+    monkeypatch.setattr(certified_rewrite, "derive_parsed", lambda *task: other)
     assert certify("G(a | (b U c))").verdict == "refuted"
 
 

@@ -7,7 +7,7 @@ from tests.support import needs_spot
 from verify import check_form, to_spot
 from verify.kernel.form import nnf
 from verify.lasso import Lasso
-from verify.reports.drawing import timeline, underlined
+from verify.reports.diagrams import timeline, underlined
 from verify.testing import formulas, lassos
 
 

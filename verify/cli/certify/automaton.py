@@ -5,10 +5,9 @@ from argparse import ArgumentParser
 from normalizer.errors import LtlError
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, argument
-from normalizer.shell.process import exit_status
+from normalizer.shell.lifecycle import exit_status
 from verify.cli.automaton import add_memory, automata_of
-from verify.reports.attempts import attempt, failed_row
-from verify.reports.rows import Row, change, row_of
+from verify.reports.rows import Row, attempt, change, failed_row, row_of
 from verify.reports.tally import Tally
 
 
@@ -22,11 +21,11 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
 
     def audit(entry: Entry, warnings: list[str]) -> Row:
         formula = reader.formula(entry, warnings)
-        doubts: list[str] = []
+        pending: list[str] = []
         try:
             hoa = _text_of(options.file)
-            result = automata.check(hoa, file.file, formula, reader.limits, options.timeout, doubts)
-            reader.warn(file, doubts, warnings)
+            result = automata.check(hoa, file.file, formula, reader.limits, options.timeout, pending)
+            reader.warn(file, pending, warnings)
         except LtlError as error:
             return failed_row(file, error)
         return row_of(file.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))

@@ -7,9 +7,8 @@ from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.reading import Reader
 from verify.checks import check_form
-from verify.cli.certify.running import run_without_solvers
-from verify.reports.attempts import attempt
-from verify.reports.rows import Row, change, row_of
+from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.tally import run_without_solvers
 
 
 def run(parser: ArgumentParser, argv: list[str]) -> int:

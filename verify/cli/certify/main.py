@@ -20,19 +20,19 @@ class _Command(NamedTuple):
 _COMMANDS = {
     "proof": _Command("proof:run", "check certificates", "specs.jsonl"),
     "pairs": _Command(
-        "comparing:pairs",
+        "compare:pairs",
         "check another tool's output line by line: equivalent, and in normal form",
         "specs.ltl normal.ltl --form delta2",
         COMPARE_SECONDS,
     ),
     "equiv": _Command(
-        "comparing:equiv",
+        "compare:equiv",
         "decide whether two formulas are equivalent",
         "'a W b' '(a U b) | G a'",
         COMPARE_SECONDS,
     ),
     "implies": _Command(
-        "comparing:implies",
+        "compare:implies",
         "decide whether the first formula implies the second",
         "'G(x < 3)' 'G(x < 5)'",
         COMPARE_SECONDS,

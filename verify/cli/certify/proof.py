@@ -9,11 +9,9 @@ from normalizer.limits import Limits
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from verify.checks import check_certificate
-from verify.cli.certify.running import run_without_solvers
 from verify.kernel.certificate import read_certificate
-from verify.reports.attempts import attempt
-from verify.reports.rows import Row, change, row_of
-from verify.reports.tally import AT_FIRST_POSITION, counted
+from verify.reports.rows import Row, attempt, change, row_of
+from verify.reports.tally import AT_FIRST_POSITION, counted, run_without_solvers
 
 _LONGEST_CERTIFICATE = 1 << 30
 

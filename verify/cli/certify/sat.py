@@ -5,16 +5,15 @@ from collections.abc import Generator
 from functools import partial
 
 from normalizer.printers.spot import abbreviate
+from normalizer.processes.parallel_map import in_order
 from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.reading import clipped
-from normalizer.shell.threads import in_order
-from verify.cli.certify.asking import Asking, add_word_options, ask
-from verify.cli.solving import add_memory_option
+from verify.cli.certify.questions import Questions, add_word_options, ask
+from verify.cli.solver_options import add_memory_option
 from verify.decide.satisfiability import find_conflict, find_witness
-from verify.reports.attempts import attempt
-from verify.reports.rows import INDENT, Row, change, row_of
+from verify.reports.rows import INDENT, Row, attempt, change, row_of
 from verify.reports.tally import counted
 
 
@@ -34,27 +33,27 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
     return ask(options, "formula", partial(_each, inputs), None if inputs.typed_by_hand else inputs.count)
 
 
-def _each(inputs: Inputs, asking: Asking) -> Generator[Row, None, None]:
+def _each(inputs: Inputs, questions: Questions) -> Generator[Row, None, None]:
     def check(entry: Entry, warnings: list[str]) -> Row:
-        found = asking.reader.read(entry, warnings)
-        words, deadline = asking.begin([found], warnings)
-        result = find_witness(words, found.formula, deadline)
-        asking.reader.warn(entry, result.warnings, warnings)
+        found = questions.reader.read(entry, warnings)
+        question, deadline = questions.begin([found], warnings)
+        result = find_witness(question, found.formula, deadline)
+        questions.reader.warn(entry, result.warnings, warnings)
         return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
 
-    return in_order(partial(attempt, check=check), inputs, asking.options.jobs)
+    return in_order(partial(attempt, check=check), inputs, questions.options.jobs)
 
 
-def _together(inputs: Inputs, asking: Asking) -> Generator[Row, None, None]:
+def _together(inputs: Inputs, questions: Questions) -> Generator[Row, None, None]:
     entries = list(inputs)
     properties: list[Property] = []
-    doubts: list[str] = []
+    pending: list[str] = []
 
     def check(whole: Entry, warnings: list[str]) -> Row:
-        warnings += doubts
-        words, deadline = asking.begin(properties, warnings)
-        result = find_conflict(words, [found.formula for found in properties], deadline)
-        asking.reader.warn(whole, result.warnings, warnings)
+        warnings += pending
+        question, deadline = questions.begin(properties, warnings)
+        result = find_conflict(question, [found.formula for found in properties], deadline)
+        questions.reader.warn(whole, result.warnings, warnings)
         headline = f"{counted(len(entries), 'formula')} together" + (
             f"  ({result.message})" if result else ""
         )
@@ -68,7 +67,7 @@ def _together(inputs: Inputs, asking: Asking) -> Generator[Row, None, None]:
         return row
 
     # Without one of its lines, the conjunction would be another.
-    if failures := asking.read_all(entries, properties, doubts):
+    if failures := questions.read_all(entries, properties, pending):
         yield from failures
     elif entries:
         files = ", ".join(dict.fromkeys(entry.file for entry in entries))

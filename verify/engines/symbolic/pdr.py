@@ -8,9 +8,9 @@ ever. That is a trap: all later steps avoid it, and the path backs out of it.
 from heapq import heappop, heappush
 from itertools import count
 
-from verify.engines.symbolic.invariant import Trap
-from verify.engines.symbolic.steps import Search, Step, Steps, Turns
-from verify.engines.symbolic.system import State, System
+from verify.engines.symbolic.invariant_check import Trap
+from verify.engines.symbolic.successors import Search, Step, Successors, Turns
+from verify.engines.symbolic.transition_system import State, System
 
 _Trail = tuple[Step, "_Trail"] | None
 _LONGEST_LOOK_BACK = 50
@@ -40,7 +40,7 @@ def search(system: System) -> Search:
 
 
 def _loop_start(system: System, path: list[Step], first_seen: int) -> int | None:
-    """A position with all debts of the last, such that each eventuality is paid in between."""
+    """A position with all obligations of the last, such that each eventuality is paid in between."""
     last, unpaid = path[-1].target, system.eventualities
     for position in reversed(range(max(0, min(first_seen, len(path) - _LONGEST_LOOK_BACK)), len(path) - 1)):
         unpaid &= path[position + 1].target
@@ -52,7 +52,7 @@ def _loop_start(system: System, path: list[Step], first_seen: int) -> int | None
 class _Frames:
     """The cubes of level k, and of those above it, cannot pay `goal` within k steps."""
 
-    def __init__(self, steps: Steps, goal: State) -> None:
+    def __init__(self, steps: Successors, goal: State) -> None:
         self.goal = goal
         # With each cube, a successor that last kept it from moving up a level.
         self.levels: list[dict[State, State | None]] = [{goal: None}]
@@ -87,7 +87,7 @@ class _Frames:
 
 class _Ways:
     def __init__(self, system: System) -> None:
-        self.steps = Steps(system)
+        self.steps = Successors(system)
         self._dead: list[State] = []
         self._frames: dict[State, _Frames] = {}
 
@@ -136,7 +136,7 @@ class _Ways:
     def _paying(self, state: State, goals: State) -> Turns[Step]:
         """The step just found, or another that pays more of the goals."""
         step, failures = self.steps.step(), 0
-        for goal in self.steps.debts(goals & step.target):
+        for goal in self.steps.obligations(goals & step.target):
             if goal & step.target and failures < _FAILURES_OF_GREED:
                 if (yield from self.steps.exists(state, free_of=goals & ~step.target | goal)):
                     step = self.steps.step()
@@ -151,8 +151,8 @@ class _Ways:
             yield from self._bury_dead_end()
             return
         cube = steps.core() | goal
-        for debt in steps.debts(cube ^ goal):
-            wider = cube & ~debt
+        for obligation in steps.obligations(cube ^ goal):
+            wider = cube & ~obligation
             if wider != cube and not (yield from steps.exists(wider, frames.switches[level - 1], [wider])):
                 cube = steps.core() | goal
         while level + 1 < len(frames.levels):
@@ -183,8 +183,8 @@ class _Ways:
 
     def _bury_dead_end(self) -> Turns[None]:
         cube = self.steps.core()
-        for debt in self.steps.debts(cube):
-            if cube & debt and not (yield from self.steps.exists(cube ^ debt)):
+        for obligation in self.steps.obligations(cube):
+            if cube & obligation and not (yield from self.steps.exists(cube ^ obligation)):
                 cube = self.steps.core()
         self._bury([cube])
 

@@ -1,0 +1,13 @@
+"""Running work in other processes."""
+
+import gc
+import os
+
+
+def collect_rarely() -> None:
+    """Formulas form no cycles, so the usual pace only costs time. Old garbage must not pile up, though."""
+    gc.set_threshold(100_000, 1, 1)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

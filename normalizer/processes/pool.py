@@ -1,0 +1,250 @@
+"""Worker processes that can be killed, and that never outlive their parent.
+
+They are plain subprocesses. Those of `multiprocessing`, and of the pools built on it, start with the
+current folder on their path, and so run a `signal.py` that lies there.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, Self, TypeVar
+
+R = TypeVar("R")
+
+_LONGEST_WAIT = 1e6
+_START_UP_SECONDS = 60
+_LOWEST_PRIORITY = 19
+_START = "import sys; sys.path[:] = sys.argv[3:]; from normalizer.processes.worker_main import serve; serve()"
+
+
+class WorkerFailure(Exception):
+    """A call ran out of time or memory, or its process died. The message says which."""
+
+
+class _NotTaken(Exception):
+    """The worker died before it took the call, so nothing has run."""
+
+
+def _import_path() -> list[str]:
+    """This process's path, without the current folder that `python -c`, `-m` or a notebook put there."""
+    try:
+        here = os.path.realpath(".")
+    except OSError:
+        return [entry for entry in sys.path if os.path.isabs(entry)]
+    asked_for = filter(os.path.isabs, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    libraries = here == os.path.realpath(os.path.dirname(os.__file__)) or here.endswith(
+        ("site-packages", "dist-packages", "lib-dynload")
+    )
+    if libraries or here in map(os.path.realpath, asked_for):
+        return [os.path.abspath(entry) for entry in sys.path]
+    path = [os.path.abspath(entry) for entry in sys.path if os.path.realpath(entry) != here]
+    # If ltlcert itself is run from here, it is found after all that is installed.
+    home = os.path.realpath(os.path.join(os.path.dirname(__file__), "..", ".."))
+    return path + [home] * (home == here)
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Ctrl-C is for the parent alone, and a worker inherits the mask."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+class _Worker:
+    def __init__(self, memory: int | None) -> None:
+        self._cause = ""
+        # Nothing is ever written to this pipe. The worker ends when our end closes.
+        theirs, ours = os.pipe()
+        self._lifeline = open(ours, "wb")  # noqa: SIM115
+        posix = os.name == "posix"
+        options = ["-P", *["-E"] * sys.flags.ignore_environment, *["-s"] * sys.flags.no_user_site]
+        path = _import_path()
+        try:
+            with _deaf_to_ctrl_c() if posix else nullcontext():
+                self._process = subprocess.Popen(
+                    [sys.executable, *options, "-c", _START, str(theirs), str(memory or 0), *path],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    pass_fds=[theirs] * posix,
+                    # A relative entry would name the current folder again.
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
+                )
+        finally:
+            os.close(theirs)
+        self._ready = False
+
+    @property
+    def usable(self) -> bool:
+        return not self._cause
+
+    def call(self, request: bytes, seconds: float) -> tuple[bool, Any]:
+        """Whether the call returned, and its result or its exception."""
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests and replies
+        taken = False
+        try:
+            if not self._ready:
+                with self._within(_START_UP_SECONDS):
+                    self._ready = pickle.load(replies)
+            with self._within(seconds):
+                pickle.dump(request, requests)
+                requests.flush()
+                taken = pickle.load(replies)
+                reply: bytes = pickle.load(replies)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            if self.usable and not taken:
+                self.kill("died")
+                raise _NotTaken() from None
+            raise WorkerFailure(self._cause or self._death()) from None
+        except BaseException:
+            self.kill("was interrupted")
+            raise
+        return pickle.loads(reply)  # type: ignore[no-any-return]
+
+    @contextmanager
+    def _within(self, seconds: float) -> Iterator[None]:
+        timer = threading.Timer(seconds, self.kill, ["ran out of time"])
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+    def _death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(5)
+        self.kill("died")
+        status = self._process.wait()
+        return "its worker died with " + (f"signal {-status}" if status < 0 else f"status {status}")
+
+    def stand_back(self) -> None:
+        """Leave the cores to all others. There is no way back from this."""
+        if os.name == "posix":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, _LOWEST_PRIORITY)
+
+    def kill(self, cause: str) -> None:
+        self._cause = self._cause or cause
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill("the run was stopped")
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout, self._lifeline):
+            with suppress(OSError):
+                assert pipe
+                pipe.close()
+
+
+class Stop:
+    """Ends the calls that it was given to, as when one of several engines has answered.
+
+    With `spare_time`, these calls get only the processor time that nothing else wants.
+    """
+
+    def __init__(self, spare_time: bool = False) -> None:
+        self._spare_time = spare_time
+        self._lock = threading.Lock()
+        self._running: set[_Worker] = set()
+        self.is_set = False
+
+    def set(self) -> None:
+        with self._lock:
+            self.is_set = True
+            for worker in self._running:
+                worker.kill("was stopped")
+
+    @contextmanager
+    def _watching(self, worker: _Worker) -> Iterator[None]:
+        with self._lock:
+            if self.is_set:
+                raise WorkerFailure("was stopped")
+            self._running.add(worker)
+        try:
+            if self._spare_time:
+                worker.stand_back()
+            yield
+        finally:
+            if self._spare_time:
+                worker.kill("was stopped")
+            with self._lock:
+                self._running.remove(worker)
+
+
+class Workers:
+    """Up to `jobs` calls at a time, in processes started when first needed and limited to `memory` bytes."""
+
+    def __init__(self, jobs: int, memory: int | None = None) -> None:
+        self.jobs = jobs
+        self._memory = memory
+        self._free = threading.Semaphore(jobs)
+        self._lock = threading.Lock()
+        self._busy: set[_Worker] = set()
+        self._idle: list[_Worker] = []
+        self._closed = False
+
+    def call(
+        self, function: Callable[..., R], *args: Any, seconds: float | None = None, stop: Stop | None = None
+    ) -> R:
+        """`function(*args)` in a worker. Raises `WorkerFailure`, or what the function raised.
+
+        Calls with a `stop` race each other, so they do not wait for a turn.
+        """
+        request = pickle.dumps((function, args))
+        with nullcontext() if stop else self._free:
+            for _ in range(len(self._idle) + 3):
+                with suppress(_NotTaken), self._worker() as worker, (stop or Stop())._watching(worker):
+                    returned, value = worker.call(request, min(seconds or _LONGEST_WAIT, _LONGEST_WAIT))
+                    if returned:
+                        return value  # type: ignore[no-any-return]
+                    if isinstance(value, TimeoutError):
+                        raise WorkerFailure("ran out of time")
+                    if not isinstance(value, MemoryError):
+                        raise value
+                    worker.kill("ran out of memory")
+                    raise WorkerFailure("ran out of memory")
+        raise WorkerFailure("no worker process could be started")
+
+    @contextmanager
+    def _worker(self) -> Iterator[_Worker]:
+        with self._lock:
+            if self._closed:
+                raise WorkerFailure("the run was stopped")
+            try:
+                worker = self._idle.pop() if self._idle else _Worker(self._memory)
+            except OSError as error:
+                raise WorkerFailure(f"no worker process could be started: {error.strerror}") from None
+            self._busy.add(worker)
+        try:
+            yield worker
+        finally:
+            with self._lock:
+                self._busy.remove(worker)
+                if worker.usable:
+                    self._idle.append(worker)
+                else:
+                    worker.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.kill("the run was stopped")
+            while self._idle:
+                self._idle.pop().close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

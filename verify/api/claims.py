@@ -1,0 +1,128 @@
+"""`equivalent`, `implies`, `satisfiable` and `prove_rule`."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from normalizer.errors import AtomWarning, LtlError
+from normalizer.properties import Property
+from normalizer.readers.formulas import FormulaLike, as_property
+from verify.api.shared import shared_portfolio
+from verify.defaults import BOUND, COMPARE_SECONDS, check_search
+from verify.result import Result
+
+if TYPE_CHECKING:
+    from verify.decide.theory_refinement import Question
+
+Formulas = FormulaLike | Iterable[FormulaLike]
+
+
+def equivalent(
+    first: FormulaLike,
+    second: FormulaLike,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    bound: int = BOUND,
+    timeout: float | None = COMPARE_SECONDS,
+) -> Result:
+    """Whether two formulas hold on the same words. With past operators, that is at the first position.
+
+    Only words that satisfy `assume`, one formula or several, count. With `arithmetic`, each atom that
+    spells a comparison is taken as one, as it always is where text has it without quotes.
+    """
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=False))
+
+
+def implies(
+    first: FormulaLike,
+    second: FormulaLike,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    bound: int = BOUND,
+    timeout: float | None = COMPARE_SECONDS,
+) -> Result:
+    """Whether the second formula holds on each word that the first holds on. See also `equivalent`."""
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=True))
+
+
+def satisfiable(
+    formula: Formulas,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    timeout: float | None = COMPARE_SECONDS,
+) -> Result:
+    """`proved` with a `witness`, or `refuted` if no word satisfies the formula. See also `equivalent`.
+
+    Several formulas are taken together, and `conflict` then has the indices of a minimal unsatisfiable set.
+    """
+    from verify.decide.portfolio import Deadline
+    from verify.decide.satisfiability import find_conflict, find_witness
+
+    check_search(BOUND, timeout)
+    properties = list(_properties(formula))
+    if not properties:
+        raise LtlError("there is no formula, so nothing was checked")
+    question, formulas = _question(properties, assume, arithmetic), [one.formula for one in properties]
+    if _are_several(formula):
+        return _warned(find_conflict(question, formulas, Deadline(timeout)))
+    return _warned(find_witness(question, formulas[0], Deadline(timeout)))
+
+
+def _related(
+    sides: Sequence[FormulaLike],
+    assume: Formulas,
+    arithmetic: bool,
+    bound: int,
+    timeout: float | None,
+    one_way: bool,
+) -> Result:
+    from verify.decide.equivalence import relate
+    from verify.decide.portfolio import Deadline
+
+    check_search(bound, timeout)
+    first, second = map(as_property, sides)
+    question = _question([first, second], assume, arithmetic)
+    return relate(question, first.formula, second.formula, bound, Deadline(timeout), one_way=one_way)
+
+
+def _question(properties: Sequence[Property], assume: Formulas, arithmetic: bool) -> "Question":
+    from verify.decide.theory_refinement import Question
+
+    return Question(shared_portfolio(), properties, list(_properties(assume)), arithmetic)
+
+
+def _are_several(formulas: Formulas) -> bool:
+    # Text, a property and a `spot.formula` can be iterated over too.
+    single = isinstance(formulas, str | bytes | Property) or hasattr(formulas, "kindstr")
+    return isinstance(formulas, Iterable) and not single
+
+
+def _properties(formulas: Formulas) -> Iterator[Property]:
+    return map(as_property, formulas if _are_several(formulas) else [formulas])  # type: ignore[arg-type]
+
+
+def _warned(result: Result) -> Result:
+    for text in result.warnings:
+        warnings.warn(text, AtomWarning, stacklevel=3)
+    return result
+
+
+def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS) -> Result:
+    """Prove or refute a rule for all formulas and contexts, at every position.
+
+    Give a line of a rule file (the name is optional), or the name of a built-in rule.
+    """
+    from normalizer.rules.catalogue import group_of, rule_named
+    from normalizer.syntax.strict.rule import parse_rule
+    from verify.decide.portfolio import Deadline
+    from verify.decide.rules import prove
+
+    check_search(bound, timeout)
+    text = str(rule).strip()
+    if "==" not in text and ":" not in text and not group_of(text):
+        raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
+    parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")
+    return prove(shared_portfolio(), parsed, bound, Deadline(timeout))

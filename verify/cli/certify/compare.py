@@ -1,0 +1,128 @@
+"""`ltl-certify pairs`, `equiv` and `implies`."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from itertools import zip_longest
+
+from normalizer.errors import LtlError
+from normalizer.options import FORMS
+from normalizer.processes.parallel_map import in_order
+from normalizer.shell import arguments
+from normalizer.shell.inputs import Entry, argument
+from normalizer.shell.lifecycle import complain
+from verify.cli.certify.questions import Questions, add_word_options, ask
+from verify.cli.solver_options import add_solver_options
+from verify.decide.equivalence import relate
+from verify.reports.rows import Row, attempt, change, failed_row, row_of
+
+_ANY_FORM = "any"
+
+
+def pairs(parser: ArgumentParser, argv: list[str]) -> int:
+    parser.add_argument("originals", metavar="ORIGINALS", help="formulas, one a line, or -")
+    parser.add_argument(
+        "normalized", metavar="NORMALIZED", help="their normal forms, in the same order, or -"
+    )
+    parser.add_argument(
+        "--form",
+        choices=(*FORMS, _ANY_FORM),
+        default=FORMS[0],
+        help=f"the normal form, or {_ANY_FORM} to check equivalence alone (default: primal)",
+    )
+    add_word_options(parser)
+    add_solver_options(parser)
+    options = parser.parse_args(argv)
+    if options.originals == options.normalized == "-":
+        parser.error("only one of the two files can be standard input")
+    originals, results = (
+        list(arguments.inputs_from(options, [path]).with_blanks())
+        for path in (options.originals, options.normalized)
+    )
+    return _compare_all(paired(originals, results), options, options.form)
+
+
+def implies(parser: ArgumentParser, argv: list[str]) -> int:
+    return equiv(parser, argv, one_way=True)
+
+
+def equiv(parser: ArgumentParser, argv: list[str], one_way: bool = False) -> int:
+    parser.add_argument("formulas", nargs=2, metavar="FORMULA")
+    add_word_options(parser)
+    add_solver_options(parser)
+    options = parser.parse_args(argv)
+    if all(map(os.path.isfile, options.formulas)):
+        advice = "" if one_way else "; to compare files, use ltl-certify pairs"
+        complain(f"warning: these arguments are read as formulas{advice}")
+    pair = argument(1, options.formulas[0]), argument(2, options.formulas[1])
+    return _compare_all([pair], options, None, one_way)
+
+
+def _compare_all(pairs: "Pairing", options: Namespace, form: str | None, one_way: bool = False) -> int:
+    """With a `form`, the second formula of each pair must also be in it."""
+
+    def check(questions: Questions, second: Entry, first: Entry, warnings: list[str]) -> Row:
+        reader = questions.reader
+        lhs = reader.read(first, warnings)
+        try:
+            rhs = reader.read(second, warnings)
+        except LtlError as error:
+            return failed_row(second, error)
+        question, deadline = questions.begin([lhs, rhs], warnings)
+        result = relate(question, lhs.formula, rhs.formula, options.bound, deadline, reader.limits, one_way)
+        reader.warn(first, result.warnings, warnings)
+        equivalent = {"proved": True, "refuted": False}.get(result.verdict)
+        if form and form != _ANY_FORM and result.verdict != "error":
+            from verify.derivations.verifier import with_form  # It loads the rewriter.
+
+            result = with_form(result, form)
+        headline = change(result, "=>" if one_way else "==") + (f"  ({result.message})" if result else "")
+        row = row_of(first.source, result, headline, ("first", "second"))
+        if form:
+            row.record["equivalent"] = equivalent
+        return row
+
+    def audit(questions: Questions, pair: tuple[Entry, Entry]) -> Row:
+        row = attempt(pair[0], partial(check, questions, pair[1]))
+        if form:
+            row.record.setdefault("equivalent", None)
+        return row
+
+    return ask(
+        options,
+        "pair",
+        lambda questions: in_order(partial(audit, questions), pairs, options.jobs),
+        pairs.__len__,
+    )
+
+
+Pairing = list[tuple[Entry, Entry]]
+
+
+def paired(originals: list[Entry], results: list[Entry]) -> Pairing:
+    """Both lists hold an entry for each blank line too.
+
+    A blank line is skipped, unless the counts show that it stands for a formula that failed.
+    """
+    if broken := [entry for entry in originals + results if entry.problem and not entry.text]:
+        return [(entry, entry) for entry in broken]
+    formulas, outputs = ([entry for entry in entries if entry.text] for entries in (originals, results))
+    if len(outputs) < len(formulas):
+        if len(results) == len(originals) > len(formulas):
+            return [
+                _pair(*pair) for pair in zip(originals, results, strict=True) if pair[0].text or pair[1].text
+            ]
+        outputs = results[: max(len(formulas), results.index(outputs[-1]) + 1 if outputs else 0)]
+    return [_pair(*pair) for pair in zip_longest(formulas, outputs)]
+
+
+def _pair(original: Entry | None, result: Entry | None) -> tuple[Entry, Entry]:
+    if original and result and original.text and result.text:
+        return original, result
+    if original and original.text:
+        reason = f"its line {result.source} is empty" if result else "the second file has fewer formulas"
+        lonely = original._replace(problem=f"this formula has no result: {reason}")
+    else:
+        assert result
+        lonely = result._replace(problem="this result has no original: the first file has fewer formulas")
+    return lonely, lonely
