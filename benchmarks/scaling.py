@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.measure import Run, print_table, run
 from benchmarks.releases import COST_TITLES, Release, add_beside, releases
 from corpus.families import alternating, wu_star
-from corpus.sampling import BINARY, UNARY, random_formula
+from corpus.random_formulas import BINARY, UNARY, random_formula
 
 
 def _responses(n: int) -> str:

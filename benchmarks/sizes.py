@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import spot
 
 from benchmarks.measure import formulas_in, print_table
-from corpus.sampling import BINARY, UNARY, random_formula
+from corpus.random_formulas import BINARY, UNARY, random_formula
 from normalizer import AtomWarning, LimitError, normalize
 from normalizer.processes import collect_rarely
 

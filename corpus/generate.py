@@ -5,8 +5,8 @@ from pathlib import Path
 from random import Random
 
 from corpus import families
-from corpus.sampling import BINARY, PAST_BINARY, PAST_UNARY, UNARY, random_formula
-from corpus.witnesses import witnesses
+from corpus.random_formulas import BINARY, PAST_BINARY, PAST_UNARY, UNARY, random_formula
+from corpus.rule_coverage import witnesses
 
 _PATTERNS = {
     "DAC": "Dwyer, Avrunin and Corbett, FMSP 1998",

@@ -6,10 +6,10 @@ from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES, check_choice
 from normalizer.readers.formulas import FormulaLike, as_property, parse
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.trace import Trace
 from normalizer.rewrite.engine.traits import traits
-from normalizer.rewrite.past.start import at_start
+from normalizer.rewrite.past.initial_equivalence import at_start
 from normalizer.rewrite.pipeline import Pipeline
 
 NO_DERIVATION = (

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from normalizer.formula import JUNCTIONS, NOT, Formula, negation, subformulas
-from normalizer.rewrite.classes import Alternation
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, PAST, traits
-from normalizer.rewrite.families import by_families
-from normalizer.rewrite.paper.stages import Paper
-from normalizer.rewrite.past.start import Start, also_at_start
+from normalizer.rewrite.hierarchy import Hierarchy
+from normalizer.rewrite.paper import Paper
+from normalizer.rewrite.past.initial_equivalence import InitialRewriter, also_at_start
 from normalizer.rewrite.simplify.basic import Simplifier
-from normalizer.rewrite.simplify.negation import NegationNormalForm
-from normalizer.rewrite.simplify.reduce import Reducer
+from normalizer.rewrite.simplify.nnf import Nnf
+from normalizer.rewrite.simplify.reducer import Reducer
+from normalizer.rewrite.symmetry import by_symmetry
 
 _GOOD_GROWTH = 2
 
@@ -21,7 +21,7 @@ class Pipeline:
     def __init__(self, engine: Engine, strategy: str) -> None:
         self._engine = engine
         self._strategy = strategy
-        self._nnf = NegationNormalForm(engine)
+        self._nnf = Nnf(engine)
         self._basic = self._simplify = Simplifier(engine)
         self._primal: Callable[[Formula], Formula]
         if strategy == "paper":
@@ -32,17 +32,17 @@ class Pipeline:
             self._primal = small = Small(engine, self._basic)
             self._simplify = small.simplify
         else:
-            from normalizer.rewrite.closed_form.guesses import ClosedForm
+            from normalizer.rewrite.closed_form import ClosedForm
 
             self._primal = ClosedForm(engine, self._basic)
 
     def __call__(self, formula: Formula, form: str) -> Formula:
         def normalize(part: Formula) -> Formula:
-            return self._normal(self._separated(self._plain(part)), form)
+            return self._normal(self._separated(self._simple_nnf(part)), form)
 
         # The other strategies are published procedures, and run as they stand.
         return (
-            by_families(self._engine, formula, normalize) if self._strategy == "small" else normalize(formula)
+            by_symmetry(self._engine, formula, normalize) if self._strategy == "small" else normalize(formula)
         )
 
     def initially(self, formula: Formula, form: str) -> Formula:
@@ -50,14 +50,16 @@ class Pipeline:
         engine = self._engine
         if not traits[formula] & PAST:
             return also_at_start(engine, formula, self(formula, form))
-        formula = Start(engine, self._basic)(also_at_start(engine, formula, self._plain(formula)))
+        formula = InitialRewriter(engine, self._basic)(
+            also_at_start(engine, formula, self._simple_nnf(formula))
+        )
         if not traits[formula] & FUTURE_UNDER_PAST:
             return self._finished_at_start(formula, form)
         reduce = Reducer(engine)
         simple = also_at_start(engine, formula, reduce(formula))
 
         def route(raising: bool) -> Formula:
-            reduced = Start(engine, reduce, raising)(simple)
+            reduced = InitialRewriter(engine, reduce, raising)(simple)
             return Pipeline(engine, self._strategy)._finished_at_start(reduced, form)
 
         # Raising usually saves most of the separation, but sometimes its copies cost more.
@@ -65,11 +67,11 @@ class Pipeline:
 
     def _finished_at_start(self, formula: Formula, form: str) -> Formula:
         """Each stage may bring past operators to the top level."""
-        start = Start(self._engine, self._basic)
+        start = InitialRewriter(self._engine, self._basic)
         formula = start(also_at_start(self._engine, formula, self._separated(formula)))
         return start(also_at_start(self._engine, formula, self._normal(formula, form)))
 
-    def _plain(self, formula: Formula) -> Formula:
+    def _simple_nnf(self, formula: Formula) -> Formula:
         return self._engine.check_size(self._basic(self._nnf(formula)))
 
     def _separated(self, formula: Formula) -> Formula:
@@ -98,13 +100,13 @@ class Pipeline:
 
     def _delta2(self, formula: Formula) -> Formula:
         """Leave alone each top-level part in Δ₂, and take the smaller form of each other one."""
-        alternation = Alternation()
+        hierarchy = Hierarchy()
         done: dict[Formula, Formula] = {}
         for node in subformulas(formula, enter=lambda node: node.op in JUNCTIONS):
             if node.op in JUNCTIONS:
                 done[node] = self._engine.rebuild(node, [done[arg] for arg in node.args])
             else:
-                done[node] = node if alternation.in_delta2(node) else self._smaller_form(node)
+                done[node] = node if hierarchy.in_delta2(node) else self._smaller_form(node)
         return self._basic(done[formula])
 
     def _smaller_form(self, part: Formula) -> Formula:

@@ -16,7 +16,7 @@ from normalizer.formula import (
     subformulas,
     substitute,
 )
-from normalizer.rewrite.engine.signature import Signatures
+from normalizer.rewrite.engine.signatures import Signatures
 from normalizer.rewrite.engine.traits import FUTURE, traits
 from verify.engines.claim import Claim
 

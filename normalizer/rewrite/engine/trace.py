@@ -8,7 +8,7 @@ from typing import Any
 
 from normalizer.derivation.steps import AnyStep, Congruence, Operands, Step, Substitution, partners_of
 from normalizer.formula import JUNCTIONS, Formula
-from normalizer.rewrite.engine.instances import builder, filled
+from normalizer.rewrite.engine.rule_compiler import builder, filled
 from normalizer.rules.catalogue import rule_named
 from normalizer.syntax.strict.rule import Equation
 
@@ -25,7 +25,7 @@ class Trace:
     def __init__(self) -> None:
         self._newest: dict[Formula, _Edge] = {}
         self._clock = 0
-        # For each rule and width in `wide`: how often it was used, and its sides over placeholders.
+        # For each rule and width in `apply_to_all`: how often it was used, and its sides over placeholders.
         self.uses: Counter[tuple[str, int]] = Counter()
         self.laws: dict[tuple[str, int], Equation] = {}
 

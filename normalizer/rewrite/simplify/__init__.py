@@ -1,1 +1,1 @@
-"""The rewrites that all strategies build on: negation normal form, simplifying and splitting."""
+"""The rewrites that all strategies build on: negation normal form, simplification and distribution."""

@@ -3,8 +3,8 @@
 from functools import cache
 
 from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, TRUE, Formula
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.matching import RuleIndex, without
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.rule_compiler import RuleIndex, without
 from normalizer.rules.duality import dual_name
 
 _BASIC_RULES = RuleIndex("basic")

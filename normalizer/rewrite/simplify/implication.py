@@ -1,11 +1,15 @@
-"""Derive implications between formulas from the rules in `implication.rules`."""
+"""Syntactic implication, by the rules in `implication.rules`.
 
-from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, OR, TRUE, Formula, join
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.matching import RuleIndex
-from normalizer.rewrite.engine.signature import ALL
-from normalizer.rewrite.simplify.memory import Memory
-from normalizer.rewrite.simplify.persistence import Persistence
+After Somenzi and Bloem, "Efficient Büchi automata from LTL formulae" (CAV 2000). Pure eventualities
+and purely universal formulas are those of Etessami and Holzmann, "Optimizing Büchi automata" (CONCUR 2000).
+"""
+
+from normalizer.formula import AND, DUAL, FALSE, JUNCTIONS, NOT, OR, TRUE, Formula, join, subformulas
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.rule_compiler import RuleIndex
+from normalizer.rewrite.engine.signatures import ALL, Signatures
+from normalizer.rewrite.engine.strong_weak import bind
+from normalizer.rewrite.engine.traits import FUTURE, traits
 
 # These rules take junctions of any width, so they are applied by name below.
 _BY_NAME = "same from-false to-true to-and from-or from-and to-or from-opposite to-opposite"
@@ -15,17 +19,80 @@ _RULES = RuleIndex("implication", omit=_BY_NAME.split())
 _FUEL = (40, 40, 40, 30, 24, 12, 4)
 _MOST_GOALS = 120
 _DEEPEST = 40
+_MOST_REMEMBERED = 30_000
+# The operators that always make a formula eventual, and those that do if all operands are.
+# U and M are absent, because with an eventual goal they simplify away.
+_EVENTUAL = [{"F", "GF", "FG"}, {"G", "W", "R", "X", *JUNCTIONS}]
+_OPERATORS = {"eventual": _EVENTUAL, "universal": [{DUAL[op] for op in ops} for ops in _EVENTUAL]}
+
+
+class Caches:
+    """Results that depend on a formula alone, so that they can serve the next input too."""
+
+    def __init__(self) -> None:
+        self.done: dict[Formula, Formula] = {}
+        self.bits = Signatures()
+        self.implications: dict[tuple[Formula, Formula], bool] = {}
+        self.eventual: dict[Formula, bool] = {}
+        self.universal: dict[Formula, bool] = {}
+
+
+_shared = Caches()
+
+
+def caches_for(engine: Engine) -> Caches:
+    global _shared
+    if engine.trace:
+        return Caches()  # Each step must be logged again for this input.
+    if len(_shared.bits) + len(_shared.done) > _MOST_REMEMBERED:
+        _shared = Caches()
+    return _shared
+
+
+class EventualUniversal:
+    """Derives that a formula is eventual (`Xp -> p`) or universal (`p -> Xp`) from its shape."""
+
+    def __init__(self, engine: Engine, kind: str, known: dict[Formula, bool]) -> None:
+        self._engine = engine
+        self._kind = kind
+        self._known = known
+        self._always, self._inheriting = _OPERATORS[kind]
+
+    def __call__(self, formula: Formula) -> bool:
+        known = self._known
+        if formula not in known:
+            for node in subformulas(formula, skip=known, enter=self._inherits):
+                holds = node.op in self._always or (self._inherits(node) and all(map(known.get, node.args)))
+                known[node] = holds
+                if holds and self._engine.trace:
+                    self._log(node)
+        return known[formula]
+
+    def _inherits(self, node: Formula) -> bool:
+        return bool(traits[node] & FUTURE) and node.op in self._inheriting
+
+    def _log(self, node: Formula) -> None:
+        op, args = node.op, node.args
+        if op == "X":
+            p, q = (node, args[0]) if self._kind == "eventual" else (args[0], node)
+            self._engine.log("X-implies-X", {"p": p, "q": q})
+        elif op in JUNCTIONS:
+            p, q = join(op, args[: len(args) // 2]), join(op, args[len(args) // 2 :])
+            if self(p) and self(q):
+                self._engine.log(f"{self._kind}-{'and' if op == AND else 'or'}", {"p": p, "q": q})
+        else:
+            self._engine.log(f"{self._kind}-{op}", bind(node))
 
 
 class Implications:
     """A sound and incomplete search. Its fuel depends on the question alone, so answers can be kept."""
 
-    def __init__(self, engine: Engine, memory: Memory) -> None:
-        self.eventual = Persistence(engine, "eventual", memory.eventual)
-        self.universal = Persistence(engine, "universal", memory.universal)
+    def __init__(self, engine: Engine, caches: Caches) -> None:
+        self.eventual = EventualUniversal(engine, "eventual", caches.eventual)
+        self.universal = EventualUniversal(engine, "universal", caches.universal)
         self._engine = engine
-        self._bits = memory.bits
-        self._answers = memory.implications
+        self._bits = caches.bits
+        self._answers = caches.implications
         self._tried: dict[tuple[Formula, Formula], bool] = {}
         self._depth = self._fuel = 0
 
@@ -91,14 +158,14 @@ class Implications:
             for part in premise.args:
                 if bits[part] | allowed == allowed and implies(part, conclusion):
                     return not logging or self._by("from-and", p=part, q=premise, r=conclusion)
-            if not bits[premise] and (pair := self._opposites("from-opposite", premise, conclusion)):
+            if not bits[premise] and (pair := self._negations("from-opposite", premise, conclusion)):
                 return self._by("from-and", p=pair, q=premise, r=conclusion)
         if conclusion.op == OR:
             inside = bits[premise]
             for part in conclusion.args:
                 if inside & bits[part] == inside and implies(premise, part):
                     return not logging or self._by("to-or", p=part, q=conclusion, r=premise)
-            if bits[conclusion] == ALL and (pair := self._opposites("to-opposite", conclusion, premise)):
+            if bits[conclusion] == ALL and (pair := self._negations("to-opposite", conclusion, premise)):
                 return self._by("to-or", p=pair, q=conclusion, r=premise)
         return False
 
@@ -122,7 +189,7 @@ class Implications:
                 self._log_all(combine, whole, op, (shared, *own))
         return True
 
-    def _opposites(self, rule: str, junction: Formula, other_side: Formula) -> Formula | None:
+    def _negations(self, rule: str, junction: Formula, other_side: Formula) -> Formula | None:
         """An atom with its negation, if the junction has both, which settles the implication."""
         for part in junction.args:
             if part.op == NOT and part.args[0] in junction.args:

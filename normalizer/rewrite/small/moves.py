@@ -5,9 +5,8 @@ from enum import Enum, auto
 from itertools import islice
 
 from normalizer.formula import LIMIT_OPS, STRONG_OPS, WEAK_OPS, Formula, subformulas
-from normalizer.rewrite.engine.matching import RuleIndex
-from normalizer.rewrite.engine.shapes import bind, decisive, has_strong, highest, other_operand
-from normalizer.rewrite.engine.tasks import Task
+from normalizer.rewrite.engine.rule_compiler import RuleIndex
+from normalizer.rewrite.engine.strong_weak import bind, decisive, has_strong, highest, other_operand
 from normalizer.rewrite.engine.traits import (
     LIMIT,
     NESTED_LIMIT,
@@ -16,11 +15,11 @@ from normalizer.rewrite.engine.traits import (
     WEAK,
     traits,
 )
-from normalizer.rewrite.paper.stages import split_limit, split_weak
-from normalizer.rewrite.simplify.reduce import Reducer
-from normalizer.rewrite.simplify.splitting import at_goal, by_work, split
-from normalizer.rewrite.small.cases import pivots, split_on, split_on_opposites
-from normalizer.rewrite.small.choices import at_choice
+from normalizer.rewrite.engine.trampoline import Task
+from normalizer.rewrite.paper import split_limit, split_weak
+from normalizer.rewrite.simplify.distribution import at_goal, by_work, split
+from normalizer.rewrite.simplify.reducer import Reducer
+from normalizer.rewrite.small.case_splits import at_choice, pivots, split_on, split_on_opposites
 from normalizer.rewrite.small.tails import Tails, split_universal
 
 _TAKE_APART = RuleIndex("small")

@@ -10,16 +10,16 @@ from typing import cast
 from weakref import proxy
 
 from normalizer.formula import JUNCTIONS, LIMIT_OPS, Formula, make, subformulas
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.tasks import Task, run
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import LIMIT, NOT_NORMAL, STRONG, WEAK, traits
-from normalizer.rewrite.paper.stages import Paper
+from normalizer.rewrite.engine.trampoline import Task, run
+from normalizer.rewrite.paper import Paper
+from normalizer.rewrite.pruning.pruner import Pruner, has_few_atoms
 from normalizer.rewrite.simplify.basic import Simplifier
-from normalizer.rewrite.simplify.reduce import Reducer
-from normalizer.rewrite.simplify.splitting import by_work, split
-from normalizer.rewrite.small.guards import by_guards
+from normalizer.rewrite.simplify.distribution import by_work, split
+from normalizer.rewrite.simplify.reducer import Reducer
+from normalizer.rewrite.small.case_splits import by_guards
 from normalizer.rewrite.small.moves import Effort, Moves
-from normalizer.rewrite.small.pruning.pruner import Pruner, has_few_atoms
 
 # The search gets this much of the engine's work for each node by which a part has grown too much.
 _SEARCH_PER_NODE, _MOST_SEARCH = 80, 25_000
@@ -27,9 +27,9 @@ _SEARCH_PER_NODE, _MOST_SEARCH = 80, 25_000
 _SHORT_IF_NORMAL, _SHORT = 40, 150
 # In an input beyond this size, only a part that grows to three times the whole is pruned.
 _MEDIUM = 300
-# The pruner's credit: for an input, and during a search that is long enough to be worth it.
-_CREDIT_PER_NODE, _MOST_FIRST_CREDIT = 200, 10_000
-_CREDIT_PER_WORK, _CREDIT_PER_MOVE, _MOST_LAST_CREDIT = 50, 30_000, 200_000
+# The pruner's budget: for an input, and during a search that is long enough to be worth it.
+_BUDGET_PER_NODE, _MOST_FIRST_BUDGET = 200, 10_000
+_BUDGET_PER_WORK, _BUDGET_PER_MOVE, _MOST_LAST_BUDGET = 50, 30_000, 200_000
 _SHORTEST_PRUNED_SEARCH = 1600
 # A search is resumed only until this much work is done on the input, and not on a result of this size.
 _MOST_DEEPENING, _HOPELESS = 75_000, 5000
@@ -70,15 +70,15 @@ class Small:
         self._longest_chain = 100 + 4 * formula.size
         result, prune = self.simplify(formula), self._prune
         self._input_size = size = result.size
-        credit = min(_MOST_FIRST_CREDIT, _CREDIT_PER_NODE * size)
-        prune.credit = credit if size <= _MEDIUM else 0
+        budget = min(_MOST_FIRST_BUDGET, _BUDGET_PER_NODE * size)
+        prune.budget = budget if size <= _MEDIUM else 0
         if not traits[result] & NOT_NORMAL:
             if size <= _SHORT_IF_NORMAL:
                 result = run(self._pruned(result))
         elif size <= _SHORT:
             result = run(self._solve(prune(result), Effort.TOP))
             if result.size > size:
-                prune.credit = max(prune.credit, credit)
+                prune.budget = max(prune.budget, budget)
             result = run(self._pruned(result))
         else:
             result = run(self._solve(result, Effort.TOP))
@@ -138,27 +138,27 @@ class Small:
         result: Formula = yield self._by_moves(part, Effort.QUICK)
         if work := _search_work(part, result):
             self._search_until = self._engine.work + work
-            credit = self._credit_for_search(part, result, work)
-            kept, prune.credit = prune.credit, credit
+            budget = self._pruning_budget(part, result, work)
+            kept, prune.budget = prune.budget, budget
             result = _smallest(result, (yield self._by_moves(part, Effort.SEARCH)))
-            if credit > _MOST_FIRST_CREDIT and self._deserves_more(part, result):
-                prune.credit = _MOST_FIRST_CREDIT
+            if budget > _MOST_FIRST_BUDGET and self._deserves_more(part, result):
+                prune.budget = _MOST_FIRST_BUDGET
                 result = _smallest(result, (yield self._solve(self._best_moves[part], Effort.TOP)))
-            prune.credit = min(credit, _MOST_LAST_CREDIT)
+            prune.budget = min(budget, _MOST_LAST_BUDGET)
             result = yield self._pruned(result)
-            prune.credit = kept
+            prune.budget = kept
         return result
 
-    def _credit_for_search(self, part: Formula, first_result: Formula, work: int) -> int:
+    def _pruning_budget(self, part: Formula, first_result: Formula, work: int) -> int:
         matters = self._input_size <= _MEDIUM or first_result.size > 3 * self._input_size
         if not matters or work < _SHORTEST_PRUNED_SEARCH:
             return 0
-        return work * _CREDIT_PER_WORK if has_few_atoms(part) else _MOST_FIRST_CREDIT
+        return work * _BUDGET_PER_WORK if has_few_atoms(part) else _MOST_FIRST_BUDGET
 
     def _deserves_more(self, part: Formula, result: Formula) -> bool:
         """Whether the search was cut short far from its goal. Each part of the best move then goes on."""
         work = self._engine.work
-        cut_short = work >= self._search_until or self._prune.credit <= 0
+        cut_short = work >= self._search_until or self._prune.budget <= 0
         has_move = part in self._best_moves and self._best_moves[part] not in self._open
         return cut_short and has_move and work < _MOST_DEEPENING and 3 * part.size < result.size < _HOPELESS
 
@@ -168,7 +168,7 @@ class Small:
         for move in self._moves(formula, effort):
             moved = self.simplify(move if isinstance(move, Formula) else (yield move))
             if effort is Effort.SEARCH and moved not in self._open:
-                moved = self._prune(moved, _CREDIT_PER_MOVE)
+                moved = self._prune(moved, _BUDGET_PER_MOVE)
             if moved not in outcomes and moved not in self._open:
                 outcomes[moved] = yield self._solve(moved, Effort.QUICK)
                 if effort is Effort.QUICK:

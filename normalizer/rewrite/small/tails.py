@@ -5,11 +5,11 @@ Rule (2) copies the prefix `p` of `p W q` for every goal in `p`. Here `p W q` be
 """
 
 from normalizer.formula import AND, FALSE, JUNCTIONS, TRUE, Formula, join, make
-from normalizer.rewrite.engine.shapes import bind, decisive, highest, open_at
-from normalizer.rewrite.engine.tasks import Task
+from normalizer.rewrite.engine.strong_weak import bind, decisive, decompose, highest
 from normalizer.rewrite.engine.traits import STRONG, STRONG_UNDER_WEAK, traits
-from normalizer.rewrite.simplify.reduce import Reducer
-from normalizer.rewrite.simplify.splitting import by_work, split
+from normalizer.rewrite.engine.trampoline import Task
+from normalizer.rewrite.simplify.distribution import by_work, split
+from normalizer.rewrite.simplify.reducer import Reducer
 
 
 class Tails:
@@ -57,7 +57,7 @@ class Tails:
 
     def _by_goal(self, formula: Formula) -> Task[Formula]:
         engine, (body,) = self._engine, formula.args
-        opened, _, bindings = open_at(engine, body, next(highest(body, strong=True)), always=True)
+        opened, _, bindings = decompose(engine, body, next(highest(body, strong=True)), always=True)
         exposed = engine.rebuild(formula, (opened,))
         s = yield self._tail(make("G", (engine.fill(bindings["c"], TRUE),)))
         t = yield self._tail(make("G", (engine.fill(bindings["c"], FALSE),)))

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import pytest
 from hypothesis import given
@@ -8,8 +9,9 @@ from normalizer import derive, parse
 from normalizer.derivation.certificate import certificate_line
 from normalizer.formula import make
 from normalizer.limits import DEFAULT_LIMITS
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.trace import Trace
+from tests.support import ROOT
 from verify import certify
 from verify.testing import formulas
 
@@ -53,3 +55,9 @@ def test_operands_that_stay_are_written_once():
 @given(st.lists(formulas(max_size=5), min_size=4, max_size=12), st.sampled_from("&|"))
 def test_wide_junctions_are_certified(parts, op):
     assert certify(derive(make("X", (make(op, tuple(parts)),))))
+
+
+def test_a_released_pickle_of_a_derivation_still_loads():
+    derivation, step, certificate = pickle.loads((ROOT / "tests/formats/derivation.pickle").read_bytes())
+    assert derivation.steps[0] == step and step.stage == "shared goal"
+    assert certify(derivation.certificate()) and certify(certificate)

@@ -7,15 +7,15 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from corpus.families import alternating, u_star_w, wu_star
-from corpus.sampling import BINARY, UNARY, random_formula
+from corpus.random_formulas import BINARY, UNARY, random_formula
 from normalizer import LimitError, Limits, LtlError, derive, normalize, parse
 from normalizer.formula import LIMIT_OPS, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.options import FORMS
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.signature import Signatures
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.signatures import Signatures
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, traits
-from normalizer.rewrite.paper.stages import Paper
+from normalizer.rewrite.paper import Paper
 from normalizer.rewrite.simplify.basic import Simplifier
 from tests.support import corpus_lines, needs_spot, run
 from verify import certify, check_form, to_spot

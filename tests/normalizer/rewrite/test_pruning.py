@@ -3,19 +3,19 @@ from random import Random
 import pytest
 from hypothesis import given
 
-from corpus.sampling import BINARY, random_formula
+from corpus.random_formulas import BINARY, random_formula
 from normalizer import derive, parse
 from normalizer.derivation.certificate import certificate_line
 from normalizer.derivation.steps import Substitution
 from normalizer.formula import TRUE, make
 from normalizer.limits import DEFAULT_LIMITS
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.signature import Sample, Signatures
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.signatures import Sample, Signatures
 from normalizer.rewrite.engine.trace import Trace
-from normalizer.rewrite.small.pruning.deciding import decide, shows
-from normalizer.rewrite.small.pruning.edits import Edits
-from normalizer.rewrite.small.pruning.refutation import Refutation
-from normalizer.rewrite.small.pruning.tableau import Opposites, Tableau
+from normalizer.rewrite.pruning.edits import Edits
+from normalizer.rewrite.pruning.lemmas import decide, proves
+from normalizer.rewrite.pruning.tableau import Negations, Tableau
+from normalizer.rewrite.pruning.tableau_proof import TableauProof
 from tests.support import needs_spot, run
 from verify import certify, to_spot
 from verify.kernel.form import nnf
@@ -42,11 +42,11 @@ def test_the_tableau_agrees_with_spot():
 def test_each_refutation_is_a_derivation_that_the_checker_accepts():
     refuted = 0
     for premise, conclusion in random_pairs(600):
-        opposites, trace, claim = Opposites(), Trace(), make("->", (premise, conclusion))
-        tableau = Tableau(opposites, fuel=10**6)
-        if tableau.refutes(premise, opposites[conclusion]):
+        negations, trace, claim = Negations(), Trace(), make("->", (premise, conclusion))
+        tableau = Tableau(negations, fuel=10**6)
+        if tableau.refutes(premise, negations[conclusion]):
             refuted += 1
-            refutation = Refutation(Engine(claim, trace, DEFAULT_LIMITS), opposites)
+            refutation = TableauProof(Engine(claim, trace, DEFAULT_LIMITS), negations)
             refutation.derive(premise, conclusion, tableau.components())
             assert certify(certificate_line(str(claim), "1", "primal", trace.proof(claim, TRUE)))
     assert refuted > 80
@@ -64,7 +64,7 @@ def test_a_tableau_that_runs_out_of_fuel_shows_nothing():
 @given(formulas(max_size=10))
 def test_an_unseen_edit_leaves_the_signature_as_it_is(formula):
     bits, node = Signatures(), nnf(formula)
-    assert all(bits[edit.around(edit.new, {})] == bits[node] for edit in Edits().unseen(node))
+    assert all(bits[edit.around(edit.new, {})] == bits[node] for edit in Edits().undetected(node))
 
 
 @pytest.mark.parametrize(("prefix", "loop"), [(1, 1), (3, 4), (5, 6)])
@@ -80,7 +80,7 @@ def test_samples_of_any_shape_follow_the_semantics(prefix, loop):
         ("G(a & Fb -> !c U b)", "G(!a | G!b | (!c W b))"),
         ("G(a & Fb -> (c -> !b U (!b & d)) U b)", "G(!a | ((!c | (d R !b)) W b))"),
         ("Ga & (b U (c & X(a | d)))", "Ga & (b U c)"),
-        # The names that a skeleton gives to the parts it hides.
+        # The names that a abstraction gives to the parts it hides.
         ("G(v0 & Fv1 -> (v2 & Xv3 & XXv0) U v1)", "G(!v0 | G!v1 | ((v2 & X(v3 & Xv0)) W v1))"),
         ("Ga & (O b U (H c & X(a | (d S b))))", "Ga & (O b U H c)"),
     ],
@@ -127,7 +127,7 @@ def test_a_lemma_keeps_the_substitutions_that_it_rests_on():
     """Negating many conjunctions of one width makes them share a law."""
     others = " | ".join(f"X(a & b & {name})" for name in "ghijk")
     claim, trace = parse(f"(G(a & b & Xe) & XXFf) -> XXF((a & e & f) | {others})"), Trace()
-    assert shows(Engine(claim, trace, DEFAULT_LIMITS), *claim.args)
+    assert proves(Engine(claim, trace, DEFAULT_LIMITS), *claim.args)
     proof = trace.proof(claim, TRUE)
     assert any(isinstance(step, Substitution) for step in proof)
     assert certify(certificate_line(str(claim), "1", "primal", proof))

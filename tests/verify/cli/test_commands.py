@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from corpus.generate import FILES
-from corpus.witnesses import STRATEGIES, rules_used
+from corpus.rule_coverage import STRATEGIES, rules_used
 from normalizer import __version__, parse
 from normalizer.rules.catalogue import all_rules, rule_names
 from tests.support import ROOT, corpus_lines, needs_spot, records, run, verdicts

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise, permutations
 
 from normalizer.formula import AND, DUAL, FALSE, JUNCTIONS, NOT, TRUE, Formula, join, make
-from normalizer.rewrite.engine.core import Bindings, Engine
-from normalizer.rewrite.engine.matching import RuleIndex, without
-from normalizer.rewrite.engine.signature import ALL, BINARY, UNARY
+from normalizer.rewrite.engine.rule_application import Bindings, Engine, apply_to_all
+from normalizer.rewrite.engine.rule_compiler import RuleIndex, without
+from normalizer.rewrite.engine.signatures import ALL, BINARY, UNARY
 from normalizer.rewrite.engine.traits import (
     FUTURE,
     FUTURE_UNDER_PAST,
@@ -17,10 +17,8 @@ from normalizer.rewrite.engine.traits import (
     WEAK,
     traits,
 )
-from normalizer.rewrite.engine.wide import apply_to_all
 from normalizer.rewrite.simplify.basic import Simplifier, for_junction
-from normalizer.rewrite.simplify.implication import Implications
-from normalizer.rewrite.simplify.memory import memory_for
+from normalizer.rewrite.simplify.implication import Implications, caches_for
 from normalizer.rules.catalogue import group_of, rule_named
 
 _BY_NAME = [
@@ -35,7 +33,7 @@ _STRUCTURE = STRONG | WEAK | LIMIT | _UNFINISHED
 _WIDEST_PAIRING = 64
 _LARGEST_PRUNED = 200
 _MANY = 4
-_FEWEST_TELLING, _LARGEST_TRIED_BLINDLY = 16, 20
+_FEWEST_SIGNIFICANT, _LARGEST_TRIED_BLINDLY = 16, 20
 
 Group = tuple[tuple[Formula, ...], Formula]
 
@@ -44,9 +42,9 @@ def _has_goal(formula: Formula) -> bool:
     return bool(traits[formula] & STRONG)
 
 
-def _telling(bits: int, formula: Formula) -> bool:
+def _significant(bits: int, formula: Formula) -> bool:
     """Whether the sample has enough such positions. A wide cube has none, and would pass any test."""
-    return bits.bit_count() >= (_FEWEST_TELLING if formula.size > _LARGEST_TRIED_BLINDLY else 1)
+    return bits.bit_count() >= (_FEWEST_SIGNIFICANT if formula.size > _LARGEST_TRIED_BLINDLY else 1)
 
 
 class Reducer(Simplifier):
@@ -54,9 +52,9 @@ class Reducer(Simplifier):
 
     def __init__(self, engine: Engine) -> None:
         super().__init__(engine)
-        memory = memory_for(engine)
-        self._done, self.bits = memory.done, memory.bits
-        self.implies = Implications(engine, memory)
+        caches = caches_for(engine)
+        self._done, self.bits = caches.done, caches.bits
+        self.implies = Implications(engine, caches)
 
     def _step(self, node: Formula) -> Formula:
         if node.op == NOT:
@@ -138,7 +136,7 @@ class Reducer(Simplifier):
         rows = list(zip(args, self._oriented_bits(op, args), strict=True))
         for weak, weak_bits in reversed(rows):
             together, outside = ALL, ALL ^ weak_bits
-            if weak.size > _LARGEST_TRIED_BLINDLY and not _telling(outside, weak):
+            if weak.size > _LARGEST_TRIED_BLINDLY and not _significant(outside, weak):
                 continue
             for strong, strong_bits in rows:
                 if strong is not weak:
@@ -174,7 +172,7 @@ class Reducer(Simplifier):
                         shows &= kept
                     candidates.append((part, shows))
                 for dropped, shows in candidates:
-                    for fact, fact_bits in facts if _telling(shows, choice) else ():
+                    for fact, fact_bits in facts if _significant(shows, choice) else ():
                         plausible = fact is not choice and not fact_bits & shows
                         if plausible and (result := self._drop(op, fact, choice, case, dropped)):
                             return [((fact, choice), result)]

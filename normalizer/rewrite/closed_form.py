@@ -1,7 +1,8 @@
-"""The closed form of Sickert and Esparza (LICS 2020): one disjunct for each guess of which U, M
-and F subformulas hold infinitely often, and which W, R and G subformulas hold from some point on.
+"""The strategy `closed-form`. It applies no rules, so it has no derivation.
 
-It applies no rules, so it has no derivation.
+There is one disjunct for each guess of which U, M and F subformulas hold infinitely often, and
+which W, R and G subformulas hold from some point on. Sickert and Esparza, "An efficient
+normalisation procedure for linear temporal logic and very weak alternating automata" (LICS 2020).
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -22,9 +23,9 @@ from normalizer.formula import (
     make,
     subformulas,
 )
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import FUTURE, NOT_NORMAL, traits
-from normalizer.rewrite.paper.stages import Paper
+from normalizer.rewrite.paper import Paper
 from normalizer.rewrite.simplify.basic import Simplifier
 
 MOST_GUESSED = 15
@@ -43,16 +44,16 @@ class ClosedForm:
         top = subformulas(formula, enter=lambda node: node.op in JUNCTIONS)
         parts = [node for node in top if node.op not in JUNCTIONS and traits[node] & NOT_NORMAL]
         # All parts are measured before any is expanded, so that a refusal comes at once.
-        guesses = {part: _Guesses(_unfused(part)) for part in parts}
+        guesses = {part: _Advice(_unfused(part)) for part in parts}
         expanded = {part: self._expand(guess) for part, guess in guesses.items()}
         result = self._simplify(self._engine.replace(formula, expanded, lambda node: node.op in JUNCTIONS))
         # An F that lands on a G reads as a limit node, which rule (4) has to pull out.
         return Paper(self._engine, self._simplify)(result)
 
-    def _expand(self, guesses: "_Guesses") -> Formula:
+    def _expand(self, advice: "_Advice") -> Formula:
         disjuncts: set[Formula] = set()
         size = 0
-        for disjunct in map(self._simplify, guesses.disjuncts(self._simplify)):
+        for disjunct in map(self._simplify, advice.disjuncts(self._simplify)):
             self._engine.charge(1)
             if disjunct not in disjuncts:
                 disjuncts.add(disjunct)
@@ -61,8 +62,8 @@ class ClosedForm:
         return join(OR, disjuncts)
 
 
-class _Guesses:
-    """Only a U under a W needs a guess, and only a W under such a U."""
+class _Advice:
+    """The advice functions of one formula. Only a U under a W needs a guess, and only a W under such a U."""
 
     def __init__(self, formula: Formula) -> None:
         self._nodes = _future_nodes(formula)

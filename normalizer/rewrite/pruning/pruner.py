@@ -4,30 +4,29 @@ Sample words suggest the edits, and a tableau decides them.
 """
 
 from normalizer.formula import ATOM, HOLE, STRONG_OPS, WEAK_OPS, Formula, subformulas
-from normalizer.rewrite.engine.tasks import Task, run
 from normalizer.rewrite.engine.traits import STRONG, WEAK, traits
-from normalizer.rewrite.simplify.reduce import Reducer
-from normalizer.rewrite.small.pruning.deciding import decide, log
-from normalizer.rewrite.small.pruning.edits import Edit, Edits, is_leaf
-from normalizer.rewrite.small.pruning.skeleton import Skeletons
+from normalizer.rewrite.engine.trampoline import Task, run
+from normalizer.rewrite.pruning.edits import Abstractions, Edit, Edits, is_leaf
+from normalizer.rewrite.pruning.lemmas import decide, log
+from normalizer.rewrite.simplify.reducer import Reducer
 
 # The reducer leaves nothing to find in a smaller node.
 _EDITED_SIZES = range(4, 201)
 # With more atoms, the sample misses so many words that most of its suggestions are wrong.
 _MOST_ATOMS = 7
-_LARGEST_SKELETON = 80
-# Credit is counted in the tableau's units of work.
+_LARGEST_ABSTRACTION = 80
+# The budget is counted in the tableau's units of work.
 _COST_PER_NODE, _COST_PER_LOOK, _COST_PER_HIDING, _REWARD = 10, 30, 20, 5000
 _MOST_REMEMBERED = 40_000
 
-_shared = Edits(), Skeletons()
+_shared = Edits(), Abstractions()
 
 
-def _tables() -> tuple[Edits, Skeletons]:
+def _tables() -> tuple[Edits, Abstractions]:
     """They depend on formulas alone, so they can serve the next input too."""
     global _shared
     if _shared[0].total > _MOST_REMEMBERED:
-        _shared = Edits(), Skeletons()
+        _shared = Edits(), Abstractions()
     return _shared
 
 
@@ -55,61 +54,61 @@ def has_few_atoms(node: Formula) -> bool:
 class Pruner:
     """Never makes a formula larger, but may take it out of the normal form.
 
-    It works while it has `credit`, and each edit that it makes earns more. So it soon stops on a
+    It works while it has a `budget`, and each edit that it makes earns more. So it soon stops on a
     formula with nothing to remove.
     """
 
     def __init__(self, simplify: Reducer) -> None:
-        self.credit = 0
+        self.budget = 0
         self._simplify = simplify
         self._engine = simplify.engine
-        self._edits, self._skeletons = _tables()
+        self._edits, self._abstractions = _tables()
         self._done: dict[tuple[Formula, int], Formula] = {}
         self._failed: set[Edit] = set()
 
     def __call__(self, formula: Formula, at_most: int | None = None) -> Formula:
-        """Prune a simplified formula from the bottom up, losing `at_most` so much credit."""
-        if self.credit <= 0:
+        """Prune a simplified formula from the bottom up, spending `at_most` so much."""
+        if self.budget <= 0:
             return formula
-        reserve = 0 if at_most is None else max(0, self.credit - at_most)
-        self.credit -= reserve
+        reserve = 0 if at_most is None else max(0, self.budget - at_most)
+        self.budget -= reserve
         result = run(self._visit(formula, 0))
-        self.credit += reserve
+        self.budget += reserve
         return result
 
     def _visit(self, node: Formula, wanted: int) -> Task[Formula]:
         key, done = (node, wanted), self._done
-        if key in done or self.credit <= 0 or is_leaf(node):
+        if key in done or self.budget <= 0 or is_leaf(node):
             return done.get(key, node)
         done[key] = node
         below, args = _wanted_below(node, wanted), []
         for arg in node.args:
             args.append((yield self._visit(arg, below)) if arg.size >= _EDITED_SIZES.start else arg)
         result = self._engine.rebuild(node, args)
-        if result is node and self.credit > 0 and node.size in _EDITED_SIZES:
-            self.credit -= _COST_PER_NODE * node.size
+        if result is node and self.budget > 0 and node.size in _EDITED_SIZES:
+            self.budget -= _COST_PER_NODE * node.size
             if has_few_atoms(node):
                 result = self._edited(node, wanted)
         if result is not node:
             result = done[key] = yield self._visit(self._simplify(result), wanted)
-        if self.credit <= 0:
-            del done[key]  # There may be more to find with new credit.
+        if self.budget <= 0:
+            del done[key]  # There may be more to find with a new budget.
         return result
 
     def _edited(self, node: Formula, wanted: int) -> Formula:
         """The node after the edit that removes most, or the node."""
-        skeletons = self._skeletons
+        abstractions = self._abstractions
         by_widest: dict[Edit, list[Edit]] = {}
-        for edit in self._edits.unseen(node):
-            if self.credit <= 0:
+        for edit in self._edits.undetected(node):
+            if self.budget <= 0:
                 return node
-            self.credit -= _COST_PER_LOOK * (1 + len(edit.path))
-            if _helps(edit, wanted) and not self._has_failed(edit) and skeletons.unseen(edit):
-                by_widest.setdefault(skeletons.widened(edit), []).append(edit)
+            self.budget -= _COST_PER_LOOK * (1 + len(edit.path))
+            if _helps(edit, wanted) and not self._has_failed(edit) and abstractions.undetected(edit):
+                by_widest.setdefault(abstractions.widened(edit), []).append(edit)
         for widest in sorted(by_widest, key=lambda edit: edit.new.size - edit.old.size):
             for edit in dict.fromkeys([widest, by_widest[widest][0]]):
-                if self.credit > 0 and (result := self._made(node, edit)):
-                    self.credit += _REWARD
+                if self.budget > 0 and (result := self._made(node, edit)):
+                    self.budget += _REWARD
                     return result
             self._failed.update(by_widest[widest])
         return node
@@ -123,9 +122,9 @@ class Pruner:
     def _made(self, node: Formula, edit: Edit) -> Formula | None:
         engine, implies, old, new = self._engine, self._simplify.implies, edit.old, edit.new
         engine.check_time()
-        self.credit -= _COST_PER_HIDING * len(edit.path) ** 2
-        before, after, meanings = self._skeletons.of(node, edit)
-        if before.size > _LARGEST_SKELETON:
+        self.budget -= _COST_PER_HIDING * len(edit.path) ** 2
+        before, after, meanings = self._abstractions.of(node, edit)
+        if before.size > _LARGEST_ABSTRACTION:
             return None
         if edit.path and implies(old, new):
             rule, claims = "weaken-part", [(after, before)]
@@ -135,7 +134,7 @@ class Pruner:
             rule, claims = "equivalent", [(before, after), (after, before)]
         for premise, conclusion in claims:
             holds, work = decide(premise, conclusion)
-            self.credit -= work
+            self.budget -= work
             if not holds:
                 return None
             log(engine, premise, conclusion, meanings)

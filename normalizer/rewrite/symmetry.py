@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from normalizer.formula import ATOM, FALSE, JUNCTIONS, TRUE, Formula, join, operands
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.simplify.basic import Simplifier
 
 # In a narrower junction, operands gain from being simplified by each other.
@@ -15,7 +15,7 @@ Member = tuple[Formula, tuple[Formula, ...]]
 """A formula, and its atoms in the order in which they first occur."""
 
 
-def by_families(engine: Engine, formula: Formula, normalize: Callable[[Formula], Formula]) -> Formula:
+def by_symmetry(engine: Engine, formula: Formula, normalize: Callable[[Formula], Formula]) -> Formula:
     """A normal form, from calls of `normalize` on parts. Only a wide junction has families."""
     if formula.op not in JUNCTIONS or len(formula.args) < _NARROWEST:
         return normalize(formula)

@@ -1,10 +1,25 @@
-"""Every small edit of a formula, with its truth on the sample words, computed without building it."""
+"""Every small edit of a formula, judged on sample words without building it, and its abstraction."""
 
 from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import NamedTuple
 
-from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, OR, PAST_OPS, TRUE, Formula, make
-from normalizer.rewrite.engine.signature import BINARY, NARROW, UNARY, Signatures
+from normalizer.formula import (
+    AND,
+    FALSE,
+    JUNCTIONS,
+    NOT,
+    OR,
+    PAST_OPS,
+    TRUE,
+    Formula,
+    atom,
+    make,
+    subformulas,
+    substitute,
+)
+from normalizer.rewrite.engine.signatures import BINARY, NARROW, UNARY, Sample, Signatures
+from normalizer.rewrite.engine.traits import PAST, traits
 
 # A change keeps a node's operands. It is the new operator, the index of the one operand that stays,
 # or a constant.
@@ -21,6 +36,8 @@ _CHANGES: dict[str, tuple[Change, ...]] = {
     "R": (1, AND, "M"),
 }
 _CONSTANTS: tuple[Change, ...] = (FALSE, TRUE)
+_WIDE = Sample(words=256, prefix=5, loop=6)
+_LARGEST_KEPT_WHOLE = 12
 
 
 def is_leaf(node: Formula) -> bool:
@@ -90,7 +107,7 @@ class Edits(dict[Formula, list[int]]):
         self.total += len(found)
         return found
 
-    def unseen(self, node: Formula) -> Iterator[Edit]:
+    def undetected(self, node: Formula) -> Iterator[Edit]:
         """The edits that change the node on no sample word."""
         own, found = self._bits[node], self[node]
         number = -1
@@ -108,3 +125,67 @@ class Edits(dict[Formula, list[int]]):
             path.append((node, index))
             node = node.args[index]
         return Edit(tuple(path), node, changes[number])
+
+
+class Abstraction(NamedTuple):
+    before: Formula
+    after: Formula
+    meanings: dict[Formula, Formula]
+    """What each new atom stands for."""
+
+
+class Abstractions:
+    """A second look at edits, on more and longer words. A tableau costs far more."""
+
+    def __init__(self) -> None:
+        self._bits = Signatures(_WIDE)
+
+    def undetected(self, edit: Edit) -> bool:
+        bits = self._bits
+        old, new = edit.old, bits_after(bits, edit.old, edit.change)
+        for old, index in reversed(edit.path):
+            values = [bits[arg] for arg in old.args]
+            values[index] = new
+            new = _WIDE.apply(old.op, values)
+        return new == bits[old]
+
+    def widened(self, edit: Edit) -> Edit:
+        """The highest node that can become the same constant."""
+        while isinstance(edit.change, Formula) and edit.path:
+            wider = Edit(edit.path[:-1], edit.path[-1][0], edit.change)
+            if not self.undetected(wider):
+                break
+            edit = wider
+        return edit
+
+    def of(self, node: Formula, edit: Edit) -> Abstraction:
+        """Hide the parts that an edit does not depend on, so that its tableau stays small."""
+        if node.size <= _LARGEST_KEPT_WHOLE and not traits[node] & PAST:
+            return Abstraction(node, edit.around(edit.new, {}), {})
+        taken = set(subformulas(node))
+        fresh = (new for number in count() if (new := atom(f"v{number}")) not in taken)
+        hidden: dict[Formula, Formula] = {}
+        for part in sorted(edit.beside(), key=lambda part: -part.size):
+            if part.size > 2:
+                hidden[part] = next(fresh)
+                if not self._undetected_without(edit, hidden):
+                    del hidden[part]
+        sides = [edit.around(hidden.get(side, side), hidden) for side in (edit.old, edit.new)]
+        meanings = {new: part for part, new in hidden.items()}
+        if traits[sides[0]] & PAST:
+            leaves = subformulas(*sides, enter=lambda part: not is_leaf(part))
+            hidden = {leaf: next(fresh) for leaf in leaves if leaf.op in PAST_OPS}
+            sides = [substitute(side, hidden) for side in sides]
+            meanings |= {new: part for part, new in hidden.items()}
+        return Abstraction(sides[0], sides[1], meanings)
+
+    def _undetected_without(self, edit: Edit, hidden: dict[Formula, Formula]) -> bool:
+        bits = self._bits
+        old, new = (bits[hidden.get(side, side)] for side in (edit.old, edit.new))
+        for node, index in reversed(edit.path):
+            values = [bits[hidden.get(arg, arg)] for arg in node.args]
+            values[index] = old
+            old = _WIDE.apply(node.op, values)
+            values[index] = new
+            new = _WIDE.apply(node.op, values)
+        return old == new

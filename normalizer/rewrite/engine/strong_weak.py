@@ -1,10 +1,10 @@
-"""What U, M and F have in common, and W, R and G, written down once."""
+"""What the strong operators U, M and F have in common, and the weak ones W, R and G."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from normalizer.formula import LIMIT_OPS, STRONG_OPS, WEAK_OPS, Formula, make, subformulas
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import LIMIT, STRONG, WEAK, traits
 
 # The operand that decides a node in the limit: the goal that U, M and F must reach, and the
@@ -55,7 +55,7 @@ def lowest_limits(formula: Formula) -> Iterator[Formula]:
     return (node for node in below if node.op in LIMIT_OPS and not traits[node.args[0]] & LIMIT)
 
 
-class Opening(NamedTuple):
+class Decomposition(NamedTuple):
     formula: Formula
     """Equivalent to the formula that was opened, and equal to the context with its filler."""
     op: str
@@ -64,7 +64,7 @@ class Opening(NamedTuple):
     """The context `c`, and the operands of the filler."""
 
 
-def open_at(engine: Engine, formula: Formula, target: Formula, always: bool = False) -> Opening:
+def decompose(engine: Engine, formula: Formula, target: Formula, always: bool = False) -> Decomposition:
     """Cut `target` out of `formula`, jointly with all nodes of its kind that share its goal.
 
     Several nodes `p U q` become `(p W q) & Fq`, with the one filler `Fq`; dually for W.
@@ -77,7 +77,7 @@ def open_at(engine: Engine, formula: Formula, target: Formula, always: bool = Fa
     nodes = list(filter(enter, subformulas(formula, enter=enter)))
     sharing = {node for node in nodes if node.op in ops and decisive(node) is goal}
     if len(sharing) == 1 and not always:
-        return Opening(formula, target.op, bind(target) | {"c": engine.context(formula, target, enter)})
+        return Decomposition(formula, target.op, bind(target) | {"c": engine.context(formula, target, enter)})
     engine.charge(len(nodes))
     done: dict[Formula, Formula] = {}
     for node in nodes:
@@ -88,4 +88,4 @@ def open_at(engine: Engine, formula: Formula, target: Formula, always: bool = Fa
     filler = make(op, (goal,))
     # An F over the goal `Gq` is a limit node, which the flags of its parents show as such.
     context = engine.context(done[formula], filler, has_limit if filler.op in LIMIT_OPS else enter)
-    return Opening(done[formula], op, {"c": context, "p": goal})
+    return Decomposition(done[formula], op, {"c": context, "p": goal})

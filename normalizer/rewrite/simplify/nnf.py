@@ -3,9 +3,8 @@
 from itertools import count
 
 from normalizer.formula import AND, IFF, IMPLIES, JUNCTIONS, NOT, OR, XOR, Formula, is_sugar
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine, apply_to_all
 from normalizer.rewrite.engine.traits import SUGAR, traits
-from normalizer.rewrite.engine.wide import apply_to_all
 
 _WORDS = {
     IMPLIES: "implies",
@@ -19,7 +18,7 @@ _WORDS = {
 }
 
 
-class NegationNormalForm:
+class Nnf:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._done: dict[Formula, Formula] = {}

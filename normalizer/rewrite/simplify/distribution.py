@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from normalizer.formula import AND, DUAL, JUNCTIONS, OR, Formula, join, make
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.matching import without
-from normalizer.rewrite.engine.shapes import bind
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.rule_compiler import without
+from normalizer.rewrite.engine.strong_weak import bind
 from normalizer.rewrite.engine.traits import NOT_NORMAL, traits
 
 # For each operator: the junction that it distributes over, and in which operand.

@@ -1,21 +1,23 @@
-"""The three stages of Esparza, Rubio and Sickert, with eager basic simplification."""
+"""The strategy `paper`: the three stages, with eager basic simplification.
+
+Esparza, Rubio and Sickert, "A simple rewrite system for the normalization of linear temporal logic" (2022).
+"""
 
 from collections.abc import Callable
 
 from normalizer.formula import JUNCTIONS, LIMIT_OPS, STRONG_OPS, WEAK_OPS, Formula
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.shapes import (
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.strong_weak import (
     bind,
     decisive,
+    decompose,
     has_limit,
     has_strong,
     highest,
     lowest_limits,
-    open_at,
     other_operand,
     variant,
 )
-from normalizer.rewrite.engine.tasks import Task, run
 from normalizer.rewrite.engine.traits import (
     IMPURE_LIMIT,
     LIMIT,
@@ -25,8 +27,9 @@ from normalizer.rewrite.engine.traits import (
     STRONG_UNDER_WEAK,
     traits,
 )
+from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.simplify.basic import Simplifier
-from normalizer.rewrite.simplify.splitting import by_work, split
+from normalizer.rewrite.simplify.distribution import by_work, split
 
 
 def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:
@@ -39,7 +42,7 @@ def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:
 def split_weak(engine: Engine, node: Formula, target: Formula, rule: str = "paper-2") -> Formula:
     """Rule (2): a W, R or G node, by whether the goal of `target` in its invariant recurs."""
     invariant, exit = decisive(node), other_operand(node)
-    opened, kind, bindings = open_at(engine, invariant, target)
+    opened, kind, bindings = decompose(engine, invariant, target)
     engine.rebuild(
         node, [opened if index == (node.op == "R") else arg for index, arg in enumerate(node.args)]
     )
@@ -58,7 +61,7 @@ def pull_limit(engine: Engine, formula: Formula, limit: Formula) -> Formula:
 
 def split_limit(engine: Engine, limit: Formula, target: Formula) -> Formula:
     """Rules (5) and (6): take a W out of a GF, or a U out of an FG."""
-    opened, kind, bindings = open_at(engine, limit.args[0], target)
+    opened, kind, bindings = decompose(engine, limit.args[0], target)
     engine.congruence(limit.op, limit.args, (opened,))
     return engine.apply(variant("paper-5" if limit.op == "GF" else "paper-6", kind), **bindings)
 

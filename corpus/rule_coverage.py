@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
-from corpus.sampling import BINARY, random_formula
+from corpus.random_formulas import BINARY, random_formula
 from normalizer import Formula, LimitError, derive, parse
 from normalizer.formula import ATOM, CONTEXT, IMPLIES, TRUE, atom, subformulas, substitute, with_args
 from normalizer.rules.catalogue import all_rules, rule_names

@@ -5,12 +5,11 @@ from functools import lru_cache, partial
 from normalizer.derivation.steps import AnyStep
 from normalizer.formula import IMPLIES, TRUE, Formula, make, substitute
 from normalizer.limits import DEFAULT_LIMITS
-from normalizer.rewrite.engine.core import Engine
+from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.trace import LEMMA, Trace
 from normalizer.rewrite.engine.traits import PAST, traits
-from normalizer.rewrite.simplify.implication import Implications
-from normalizer.rewrite.simplify.memory import Memory
-from normalizer.rewrite.small.pruning.tableau import Opposites, OutOfFuel, Tableau
+from normalizer.rewrite.pruning.tableau import Negations, OutOfFuel, Tableau
+from normalizer.rewrite.simplify.implication import Caches, Implications
 
 _FUEL = 10_000
 _LARGEST_CLAIM = 120
@@ -19,15 +18,15 @@ _LARGEST_CLAIM = 120
 @lru_cache(maxsize=4096)
 def decide(premise: Formula, conclusion: Formula) -> tuple[bool, int]:
     """Whether a tableau of bounded size shows the implication, and the work that it took."""
-    opposites = Opposites()
-    tableau = Tableau(opposites, _FUEL)
+    negations = Negations()
+    tableau = Tableau(negations, _FUEL)
     try:
-        return tableau.refutes(premise, opposites[conclusion]), _FUEL - tableau.fuel
+        return tableau.refutes(premise, negations[conclusion]), _FUEL - tableau.fuel
     except OutOfFuel:
         return False, _FUEL
 
 
-def shows(engine: Engine, premise: Formula, conclusion: Formula) -> bool:
+def proves(engine: Engine, premise: Formula, conclusion: Formula) -> bool:
     """Decide and log an implication between any formulas. Large ones and the past are given up on."""
     if premise.size + conclusion.size > _LARGEST_CLAIM or (traits[premise] | traits[conclusion]) & PAST:
         return False
@@ -51,11 +50,11 @@ def _steps(claim: Formula) -> tuple[AnyStep, ...]:
     trace = Trace()
     engine = Engine(claim, trace, DEFAULT_LIMITS)
     # Where the calculus succeeds, its derivation is much the shorter.
-    if not Implications(engine, Memory())(premise, conclusion):
-        from normalizer.rewrite.small.pruning.refutation import Refutation
+    if not Implications(engine, Caches())(premise, conclusion):
+        from normalizer.rewrite.pruning.tableau_proof import TableauProof
 
-        opposites = Opposites()
-        tableau = Tableau(opposites, _FUEL)
-        tableau.refutes(premise, opposites[conclusion])
-        Refutation(engine, opposites).derive(premise, conclusion, tableau.components())
+        negations = Negations()
+        tableau = Tableau(negations, _FUEL)
+        tableau.refutes(premise, negations[conclusion])
+        TableauProof(engine, negations).derive(premise, conclusion, tableau.components())
     return trace.proof(claim, TRUE)

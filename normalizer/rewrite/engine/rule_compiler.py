@@ -1,16 +1,29 @@
-"""Compile catalogue rules into Python functions that match them.
+"""Compile catalogue rules into Python functions that match them and instantiate them.
 
 Matching is the rewriter's inner loop, and generated code runs several times faster than a walk
 over the pattern.
 """
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import cache
 from itertools import product
 from typing import Any
 
-from normalizer.formula import ATOM, FALSE, JUNCTIONS, TRUE, Formula, atom, join, make
-from normalizer.rewrite.engine import signature
+from normalizer.formula import (
+    ATOM,
+    CONTEXT,
+    FALSE,
+    HOLE,
+    JUNCTIONS,
+    TRUE,
+    Formula,
+    atom,
+    join,
+    make,
+    substitute,
+)
+from normalizer.rewrite.engine.signatures import BINARY, UNARY, Signatures
+from normalizer.rewrite.engine.traits import HOLES, traits
 from normalizer.rules.catalogue import rule_named, rule_names
 
 Matcher = Callable[..., dict[str, Formula] | None]
@@ -18,6 +31,10 @@ Matcher = Callable[..., dict[str, Formula] | None]
 
 # Trying each operand of a junction against the rest is quadratic.
 _WIDEST_SPLIT = 24
+Builder = Callable[[Mapping[str, Formula], Callable[[Formula, Formula], Formula]], Formula]
+"""Called with the bindings, and a function that fills a context."""
+
+_SCOPE: dict[str, Any] = {"TRUE": TRUE, "FALSE": FALSE, "join": join, "make": make}
 
 
 def without(junction: Formula, operand: Formula) -> Formula:
@@ -27,11 +44,11 @@ def without(junction: Formula, operand: Formula) -> Formula:
     return join(junction.op, [arg for arg in args if arg is not operand])
 
 
-def _bits_without(bits: signature.Signatures, junction: Formula, operand: Formula) -> int:
+def _bits_without(bits: Signatures, junction: Formula, operand: Formula) -> int:
     return bits.sample.apply(junction.op, [bits[arg] for arg in junction.args if arg is not operand])
 
 
-class _Source:
+class _MatcherSource:
     """The body of one matcher. Each test nests the rest, so a failure falls through to the next try."""
 
     def __init__(self) -> None:
@@ -102,7 +119,7 @@ class _Source:
 @cache
 def _matcher(name: str) -> Matcher:
     rule = rule_named(name)
-    source = _Source()
+    source = _MatcherSource()
     subjects = ["first", "second"][: len(rule.lhs.args)]
     source.match_all(zip(rule.lhs.args, subjects, strict=True))
     implications = [condition.args for condition, _ in rule.conditions]
@@ -111,9 +128,8 @@ def _matcher(name: str) -> Matcher:
     for premise, conclusion in implications:
         source.add(f"if implies({source.value(premise)}, {source.value(conclusion)}):")
     source.add("return {" + ", ".join(f"{name!r}: {source.value(atom(name))}" for name in source.bound) + "}")
-    scope: dict[str, Any] = {"TRUE": TRUE, "FALSE": FALSE, "make": make, "without": without}
-    scope["bits_without"] = _bits_without
-    scope["operators"] = signature.UNARY | signature.BINARY
+    scope = _SCOPE.copy()
+    scope.update(without=without, bits_without=_bits_without, operators=UNARY | BINARY)
     exec("\n".join([f"def match(bits, implies, {', '.join(subjects)}):", *source.lines]), scope)
     return scope["match"]  # type: ignore[no-any-return]
 
@@ -143,3 +159,27 @@ class RuleIndex(dict[tuple[str, ...], list[tuple[str, Matcher]]]):
             if all(right is TRUE for _, right in conditions):
                 rules.setdefault((lhs.op, *[arg.op for arg in lhs.args]), []).append((rank, name))
         return rules
+
+
+@cache
+def builder(pattern: Formula) -> Builder:
+    return eval(f"lambda bindings, fill: {_instance_source(pattern)}", _SCOPE)  # type: ignore[no-any-return]
+
+
+def _instance_source(pattern: Formula) -> str:
+    op, parts = pattern.op, ", ".join(map(_instance_source, pattern.args))
+    if op == ATOM:
+        return f"bindings[{pattern.name!r}]"
+    if op == CONTEXT:
+        return f"fill(bindings[{pattern.name!r}], {parts})"
+    if not parts:
+        return "TRUE" if pattern is TRUE else "FALSE"
+    return f"{'join' if op in JUNCTIONS else 'make'}({op!r}, ({parts},))"
+
+
+def has_holes(node: Formula) -> int:
+    return traits[node] & HOLES
+
+
+def filled(context: Formula, filler: Formula) -> Formula:
+    return substitute(context, {HOLE: filler}, has_holes)

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from normalizer.formula import AND, FALSE, OR, Formula, join, make, negation, operands
-from normalizer.rewrite.engine.core import Engine
-from normalizer.rewrite.engine.shapes import bind, decisive
-from normalizer.rewrite.engine.tasks import Task, run
+from normalizer.rewrite.engine.rule_application import Engine
+from normalizer.rewrite.engine.strong_weak import bind, decisive
 from normalizer.rewrite.engine.traits import SUGAR, traits
-from normalizer.rewrite.simplify.negation import NegationNormalForm
-from normalizer.rewrite.small.pruning.tableau import Component, Opposites
+from normalizer.rewrite.engine.trampoline import Task, run
+from normalizer.rewrite.pruning.tableau import Component, Negations
+from normalizer.rewrite.simplify.nnf import Nnf
 from normalizer.rules.catalogue import rule_named
 
 Facts = frozenset[Formula]
@@ -31,17 +31,17 @@ def _in_order(formulas: Iterable[Formula]) -> list[Formula]:
     return sorted(formulas, key=lambda formula: formula.key)
 
 
-class Refutation:
+class TableauProof:
     """Shows for each state that it implies a target: `0`, or that the word stays in the component.
 
     Each branch gives back the facts that it needed, so that a case split which played no part is
     left out, and a later branch with the same facts ends at once.
     """
 
-    def __init__(self, engine: Engine, opposites: Opposites) -> None:
+    def __init__(self, engine: Engine, negations: Negations) -> None:
         self._engine = engine
-        self._opposites = opposites
-        self._negate = NegationNormalForm(engine)
+        self._negations = negations
+        self._negate = Nnf(engine)
         self._refuted: dict[Facts, State] = {}
         self._inside: dict[Facts, State] = {}
         self._cases: dict[Formula, list[Facts]] = {}
@@ -54,21 +54,21 @@ class Refutation:
         self._engine.log("refute", {"p": premise, "q": conclusion, "r": self._negate(negation(conclusion))})
 
     def _refute(self, component: Component) -> None:
-        states, put_off = component
+        states, promised = component
         wholes = [join(AND, state) for state in states]
         self._target, self._inside = FALSE, {}
-        if put_off:
-            self._goal, self._invariant = _goal(put_off), join(OR, wholes)
+        if promised:
+            self._goal, self._invariant = _goal(promised), join(OR, wholes)
             self._target = join(AND, (negation(self._goal), make("X", (self._invariant,))))
             self._inside = {frozenset([negation(self._goal), *_following(state)]): state for state in states}
         for whole in wholes:
             facts = frozenset(operands(AND, whole))
             self._weaken(run(self._close(facts, facts, facts)), whole)
-        if put_off:
+        if promised:
             for count in range(1, len(wholes)):
                 self._log("from-or", p=self._target, q=join(OR, wholes[:count]), r=wholes[count])
             for whole in wholes:
-                self._log(f"endless-{put_off.op}", r=whole, s=self._invariant, **bind(put_off))
+                self._log(f"endless-{promised.op}", r=whole, s=self._invariant, **bind(promised))
         self._refuted.update({frozenset(_following(state)): state for state in states})
 
     def _close(self, facts: Facts, pending: Facts, latest: Facts) -> Task[Facts]:
@@ -118,7 +118,7 @@ class Refutation:
         yield from self._inside
 
     def _opposite(self, fact: Formula) -> Formula | None:
-        return None if traits[fact] & SUGAR else self._opposites[fact]
+        return None if traits[fact] & SUGAR else self._negations[fact]
 
     def _cases_of(self, formula: Formula) -> list[Facts]:
         if formula not in self._cases:
@@ -137,7 +137,7 @@ class Refutation:
             return frozenset([FALSE])
         for fact in _in_order(fact for fact in latest if self._opposite(fact) in facts):
             self._log("refute-opposite", p=fact, q=self._negate(negation(fact)), t=target)
-            return frozenset([fact, self._opposites[fact]])
+            return frozenset([fact, self._negations[fact]])
         ending = min(filter(facts.issuperset, self._endings()), key=len, default=None)
         if ending is None or ending in self._needed.get(target, ()):
             return ending

@@ -1,8 +1,12 @@
 """Search for a word that satisfies a future formula, and say why if there is none.
 
-A state is a set of formulas. A transition says which literals hold now, which formulas must hold
-next, and which goals it puts off. Each of these facts is a bit, next to the bit of its opposite.
-Nothing here is trusted: `refutation.py` turns what it finds into steps.
+The tableau and its emptiness check are Couvreur's, "On-the-fly verification of linear temporal
+logic" (FM 1999). A state is a set of formulas. A transition says which literals hold now, which
+formulas must hold next, and which eventualities it only promises. Each of these facts is a bit,
+next to the bit of its negation.
+
+The verifier has its own tableau and search for components. These are separate because the rewriter
+loads no solver, and because the verifier checks what is found here: `tableau_proof.py` turns it into steps.
 """
 
 from collections.abc import Iterator
@@ -19,15 +23,15 @@ class Component(NamedTuple):
     """States that no word satisfies. Each transition leads to an earlier component or stays in this one."""
 
     states: list[tuple[Formula, ...]]
-    put_off: Formula | None
-    """The formula whose goal every transition inside puts off, if there is any such transition."""
+    promised: Formula | None
+    """The formula whose goal every transition inside postpones, if there is any such transition."""
 
 
 class OutOfFuel(Exception):
     pass
 
 
-class Opposites(dict[Formula, Formula]):
+class Negations(dict[Formula, Formula]):
     """Maps a future formula in negation normal form to that of its negation."""
 
     def __init__(self) -> None:
@@ -45,14 +49,14 @@ class Opposites(dict[Formula, Formula]):
 
 
 class Tableau:
-    def __init__(self, opposites: Opposites, fuel: int) -> None:
+    def __init__(self, negations: Negations, fuel: int) -> None:
         self.fuel = fuel
-        self._opposites = opposites
+        self._negations = negations
         self._facts = 0
         self._now: dict[Formula, int] = {}
         self._next: dict[Formula, int] = {}
         self._formulas: dict[int, Formula] = {}
-        self._next_bits = self._delay_bits = 0
+        self._next_bits = self._promise_bits = 0
         self._covers: dict[Formula, list[int]] = {TRUE: [0], FALSE: []}
         self._components: list[tuple[list[int], int]] = []
 
@@ -63,27 +67,27 @@ class Tableau:
             start |= self._next_bit(formula)
         dead: list[int] = []
         live, places = [start], {start: 0}
-        # For each open component: where it starts in `live`, what the transition into it puts off,
+        # For each open component: where it starts in `live`, what the transition into it promises,
         # and what all transitions inside it put off.
         roots = [(0, -1, -1)]
         stack = [(start, self._transitions(start))]
         while stack:
             state, transitions = stack[-1]
             for transition in transitions:
-                target, delays = transition & self._next_bits, transition & self._delay_bits
+                target, promises = transition & self._next_bits, transition & self._promise_bits
                 if target in places:
                     while roots[-1][0] > places[target]:
                         _, into, inside = roots.pop()
-                        delays &= into & inside
+                        promises &= into & inside
                     place, into, inside = roots.pop()
-                    if not delays & inside:
+                    if not promises & inside:
                         return False
-                    roots.append((place, into, delays & inside))
+                    roots.append((place, into, promises & inside))
                 elif not target:
                     return False
                 elif all(other & target != other for other in dead):
                     places[target] = len(live)
-                    roots.append((len(live), delays, -1))
+                    roots.append((len(live), promises, -1))
                     live.append(target)
                     stack.append((target, self._transitions(target)))
                     break
@@ -101,8 +105,8 @@ class Tableau:
     def components(self) -> list[Component]:
         """After a refutation: all its states, with the first one in the last component."""
         return [
-            Component(list(map(self._members, states)), None if delays < 0 else self._members(delays)[0])
-            for states, delays in self._components
+            Component(list(map(self._members, states)), None if promises < 0 else self._members(promises)[0])
+            for states, promises in self._components
         ]
 
     def _members(self, bits: int) -> tuple[Formula, ...]:
@@ -118,7 +122,7 @@ class Tableau:
         terms, *others = sorted(map(self._cover, self._members(state)), key=len)
         for cover in others:
             terms = self._product(terms, cover)
-        lasting = self._next_bits | self._delay_bits
+        lasting = self._next_bits | self._promise_bits
         return iter(self._weakest({term & lasting for term in terms}))
 
     def _cover(self, formula: Formula) -> list[int]:
@@ -147,10 +151,10 @@ class Tableau:
             return cover(args[1]) + product(cover(args[0]), [again])
         if op == "R":
             return product(cover(args[1]), [*cover(args[0]), again])
-        delay = self._fresh_bit()
-        self._formulas[delay] = formula
-        self._delay_bits |= delay
-        later = again | delay
+        promise = self._fresh_bit()
+        self._formulas[promise] = formula
+        self._promise_bits |= promise
+        later = again | promise
         if op == "U":
             return cover(args[1]) + product(cover(args[0]), [later])
         if op == "M":
@@ -183,13 +187,13 @@ class Tableau:
     def _next_bit(self, formula: Formula) -> int:
         if (bit := self._next.get(formula)) is None:
             bit = self._pair(self._next, formula)
-            self._formulas[bit], self._formulas[2 * bit] = formula, self._opposites[formula]
+            self._formulas[bit], self._formulas[2 * bit] = formula, self._negations[formula]
             self._next_bits |= 3 * bit
         return bit
 
     def _pair(self, table: dict[Formula, int], formula: Formula) -> int:
         bit = table[formula] = self._fresh_bit()
-        table[self._opposites[formula]] = 2 * bit
+        table[self._negations[formula]] = 2 * bit
         return bit
 
     def _fresh_bit(self) -> int:

@@ -1,7 +1,11 @@
-"""The truth of a formula on a fixed sample of lasso words, packed into one integer.
+"""Simulation signatures: the truth of a formula on a fixed sample of lasso words, as one integer.
 
 If `x` implies `y`, then `x`'s bits are among `y`'s. That rules out most candidates for an
-implication in one machine operation. It is a filter only: what passes must still be derived.
+implication in one machine operation, as random simulation does in SAT sweeping (Kuehlmann et al.,
+"Robust Boolean reasoning for equivalence checking and functional property verification", 2002).
+
+This is a second lasso evaluator beside the verifier's. It is only a filter, and is approximate on
+past operators. The verifier's replays counterexamples, so it must be exact and share no code with this.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,10 +1,10 @@
-"""Membership in Δ₂, to choose which parts `--form delta2` leaves alone."""
+"""The syntactic future hierarchy of Chang, Manna and Pnueli, in the notation of Černá and Pelánek."""
 
 from normalizer.formula import JUNCTIONS, STRONG_OPS, WEAK_OPS, Formula, subformulas
 from normalizer.rewrite.engine.traits import FUTURE, traits
 
 
-class Alternation:
+class Hierarchy:
     """For formulas in negation normal form: the least i and j with the formula in Σi and in Πj."""
 
     def __init__(self) -> None:

@@ -1,1 +1,0 @@
-"""Remove the parts of a formula that make no difference where they stand."""
