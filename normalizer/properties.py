@@ -35,6 +35,8 @@ class Property(NamedTuple):
     """The atoms that the system controls, where the file says so."""
     spot_text: str | None = None
     """The text as it was written, if Spot's grammar alone reads it so."""
+    inputs: tuple[str, ...] | None = None
+    """The atoms that the environment controls, where the file says so, even those that no formula uses."""
 
     def __hash__(self) -> int:
         return hash((self.formula, self.name, self.line))

@@ -10,6 +10,7 @@ from normalizer.formula import AND, ATOM, IFF, NOT, OR, XOR, Formula, atom, make
 from normalizer.limits import Limits
 from normalizer.printers.spot import atom_text, pieces
 from normalizer.syntax import dialects
+from normalizer.syntax.parse_tree import FIELD, NAME
 from normalizer.syntax.strict.precedence import Dialect
 from normalizer.syntax.terms import expression_in, is_variable, nodes_of, spelled
 
@@ -17,7 +18,7 @@ _SMV_KEYWORDS = re.compile(
     "[AE](?:B?[FG]|X)?|BU|MODULE|M?DEFINE|CONSTANTS|(?:I|FROZEN)?VAR|INIT|TRANS|INVAR|(?:CTL|LTL|PSL|INVAR)?SPEC"
     "|COMPUTE|COMPWFF|NAME|FAIRNESS|JUSTICE|COMPASSION|ISA|ASSIGN|CONSTRAINT|(?:SIMP|CTL|LTL|PSL)WFF|IN|MIN|MAX"
     "|MIRROR|PRED|PREDICATES|process|array|of|boolean|integer|real|word1?|bool|signed|unsigned|extend|resize"
-    "|sizeof|[su]wconst|init|next|self"
+    "|sizeof|[su]wconst|init|next|self|count|toint|abs|max|min|typeof|READ|WRITE|CONSTARRAY|NEXTWFF"
 )
 _PROMELA_KEYWORDS = re.compile(
     "active|assert|atomic|bit|bool|break|byte|chan|c_(?:code|decl|expr|state|track)|d_step|D_proctype|do|else"
@@ -38,7 +39,10 @@ def _expression(
         else name
     )
     node = expression_in(name if re.search("[=<>`]", name) else quoted)
-    if not node or any(part.op == "name" and keywords.fullmatch(part.text) for part in nodes_of(node)):
+    if not node:
+        return None
+    names = (part.text.lstrip(".@:") for part in nodes_of(node) if part.op in (NAME, FIELD))
+    if any(map(keywords.fullmatch, names)):
         return None
     text = spelled(node, dialect)
     try:
@@ -95,8 +99,9 @@ def written(formula: Formula, syntax: str, limits: Limits, read: Callable[[str],
     """`read` parses that syntax, to confirm that each atom reads back as itself."""
     target = _TARGETS[syntax]
     symbols = dict(target.dialect.printed)
-    if syntax == "spin":
-        del symbols["W"]  # `spin -f` lacks it.
+    if syntax in ("spin", "lbt"):
+        # We read these, but `spin -f` and `lbt` do not.
+        symbols = {op: symbol for op, symbol in symbols.items() if op not in ("W", "M")}
     symbols |= {"GF": f"{symbols['G']} {symbols['F']}", "FG": f"{symbols['F']} {symbols['G']}"}
     leaves: dict[Formula, str] = {}
     said: dict[Formula, Formula] = {}

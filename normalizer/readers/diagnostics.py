@@ -33,3 +33,4 @@ class Reading(NamedTuple):
     comparisons: frozenset[str] = frozenset()
     types: Mapping[str, Domain] = NO_TYPES
     outputs: tuple[str, ...] | None = None
+    inputs: tuple[str, ...] | None = None

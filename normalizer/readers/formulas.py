@@ -99,10 +99,10 @@ def read_text(text: str, setting: Setting) -> Property:
 
 
 def _described(reading: Reading, text: str, setting: Setting, is_spot: bool) -> Property:
-    formula, ambiguities, name, comparisons, types, outputs = reading
+    formula, ambiguities, name, comparisons, types, outputs, inputs = reading
     placed = tuple(ambiguity.placed(text, setting.line) for ambiguity in (*setting.ambiguities, *ambiguities))
     return Property(
-        formula, name, setting.line, placed, comparisons, types, outputs, text if is_spot else None
+        formula, name, setting.line, placed, comparisons, types, outputs, text if is_spot else None, inputs
     )
 
 

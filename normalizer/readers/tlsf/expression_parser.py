@@ -12,6 +12,7 @@ from normalizer.syntax.strict.precedence import Pending
 IDENTIFIER = r"[A-Za-z_@][A-Za-z0-9_@']*"
 RANGE = ".."
 BIG_OPERATORS = frozenset({"all", "any", "sum", "product", "union", "intersection"})
+_STRONG_PAST = "H[n:m] is written out with Y, as syfco does, so it is false at the first m positions"
 _FUNCTION_HEADING = re.compile(rf"[;{{]\s*({IDENTIFIER})\s*\([^()]*\)\s*=(?!=)")
 
 
@@ -37,15 +38,35 @@ class ExpressionParser(TreeParser):
             return self.items(after, "]") if token == "[" else None
         if token != "[" or op not in ("X", "F", "G", "Y", "O", "H"):
             return (None, end) if not is_word or self._operand_follows(end) else None
-        if op == "X" and (strong := re.compile(r"\s*!\s*\]").match(self.text, after)):
-            self.ambiguities.setdefault("strong", Ambiguity("strong", start, STRONG_NEXT))
-            return None, strong.end()
-        bounds, after = self.items(after, "]", ":")
-        if not self._operand_follows(after):
+        bounds, is_strong, after = self._range(after)
+        if not (is_strong or self._operand_follows(after)):
             return None  # A bus may be called G.
-        if len(bounds) != (1 if op in "XY" else 2):
+        is_strong_next = is_strong and op == "X" and not bounds
+        if not is_strong_next and (len(bounds) != (1 if op in "XY" else 2) or (is_strong and op in "YOH")):
             raise self.error(f"expected a range as in {op}{'[2]' if op in 'XY' else '[1:3]'}", start)
-        return bounds, after
+        if is_strong:
+            self._warn("strong", start, STRONG_NEXT)
+        elif op == "H":
+            self._warn("historically", start, _STRONG_PAST)
+        return bounds or None, after
+
+    def _range(self, position: int) -> tuple[tuple[Node, ...], bool, int]:
+        """The bounds after a `[`, whether a `!` stands before or after them, and the end of the range."""
+        token, _, end = self.token(position)
+        is_strong = token == "!"
+        position = end if is_strong else position
+        bounds: list[Node] = []
+        while (token := self.token(position)[0]) != "]" and not (bounds and token == "!"):
+            bound, position = self.inner(
+                self.expect(":", position, "an operator, ']'") if bounds else position
+            )
+            bounds.append(bound)
+        if token == "!":
+            is_strong, position = True, self.token(position)[2]
+        return tuple(bounds), is_strong, self.expect("]", position)
+
+    def _warn(self, kind: str, offset: int, message: str) -> None:
+        self.ambiguities.setdefault(kind, Ambiguity(kind, offset, message))
 
     def _operand_follows(self, position: int) -> bool:
         # In a run of words that can be names or binary operators, the two alternate.
@@ -100,7 +121,7 @@ class ExpressionParser(TreeParser):
     def _between(self, earlier: Pending, value: Node, op: str, position: int) -> None:
         if earlier[1] in ("/", "%") and op in ("*", "/", "%"):
             message = f"this is read as a {earlier[1]} (b {op} c), as TLSF groups it: add brackets"
-            self.ambiguities.setdefault("division", Ambiguity("division", position, message))
+            self._warn("division", position, message)
 
     def name(self, position: int, meaning: str) -> tuple[Node, int]:
         token, start, end = self.token(position)

@@ -28,7 +28,7 @@ _ON_SETS: dict[str, Callable[..., frozenset[Value]]] = {
     "without": operator.sub,
 }
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_STEPS = {"F": (OR, "X"), "G": (AND, "X"), "O": (OR, "Y"), "H": (AND, "Z"), "X": (OR, "X"), "Y": (OR, "Y")}
+_STEPS = {"F": (OR, "X"), "G": (AND, "X"), "O": (OR, "Y"), "H": (AND, "Y"), "X": (OR, "X"), "Y": (OR, "Y")}
 LARGEST_NUMBER = 2**63 - 1
 
 

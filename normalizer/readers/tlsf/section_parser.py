@@ -175,6 +175,8 @@ class SpecificationParser(ExpressionParser):
             if cases or self.token(position)[0] == ":":
                 guard, (value, position) = value, self.expression(self.expect(":", position, "an operator"))
             cases.append((guard, value))
+        # `otherwise` means that no other guard holds, wherever it stands.
+        cases.sort(key=lambda case: case[0] is not None and case[0].text == "otherwise")
         self._found.definitions[name.text] = Definition(
             name.text, name.offset, tuple(parameters), tuple(cases)
         )

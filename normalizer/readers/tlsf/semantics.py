@@ -37,9 +37,8 @@ def read_tlsf(text: str, limits: Limits, params: Mapping[str, int]) -> Reading:
         return Reading(lowered(evaluator.formula(root), _leaf, limits), list(parser.ambiguities.values()))
     expansion = _Expansion(text, limits, parser.specification(), params)
     formula = lowered(expansion.formula(), _leaf, limits)
-    return Reading(
-        formula, list(parser.ambiguities.values()), title_in(text), outputs=tuple(expansion.outputs)
-    )
+    outputs, inputs = tuple(expansion.outputs), tuple(expansion.inputs)
+    return Reading(formula, list(parser.ambiguities.values()), title_in(text), outputs=outputs, inputs=inputs)
 
 
 def _leaf(node: Node) -> Formula:
@@ -48,6 +47,7 @@ def _leaf(node: Node) -> Formula:
 
 class _Expansion:
     def __init__(self, text: str, limits: Limits, found: Specification, params: Mapping[str, int]) -> None:
+        self.inputs: list[str] = []
         self.outputs: list[str] = []
         self._text = text
         self._found = found
@@ -100,7 +100,7 @@ class _Expansion:
             reason = f"a signal and a bit of a bus would both be the atom {min(twice)}: rename one"
             raise ParseError(reason, self._text, signal.name.offset)
         self._atoms.update(atoms)
-        self.outputs += atoms if signal.is_output else ()
+        (self.outputs if signal.is_output else self.inputs).extend(atoms)
 
     def _restrict(self, signal: Signal, kind: Node) -> int:
         """Let an enumerated signal take only the listed values, and return its width."""
@@ -114,10 +114,7 @@ class _Expansion:
         self._evaluator.operators.spend(width * len(patterns))
         if width > _WIDEST_COUNTED or len(_words(patterns)) < 2**width:
             is_listed = trees.has_value(Bus(signal.name.text, width), patterns)
-            if signal.is_output:
-                self._sections["ASSERT"].append(is_listed)
-            else:
-                self._sections["ASSUME"].append(trees.build("G", (is_listed,)))
+            self._sections["ASSERT" if signal.is_output else "REQUIRE"].append(is_listed)
         return width
 
 

@@ -52,6 +52,11 @@ from verify.testing import assert_equivalent, formulas
         ("lbt", 'e ! p0 V t "x y"', '!p0 <-> (1 R "x y")'),
         ("lbt", "& G i red X stop ^ f M a b", "G(red -> X stop) & (0 xor (a M b))"),
         ("lbt", "GFp0", "GFp0"),
+        ("lbt", "Gip0Fp1", "G(p0 -> F p1)"),
+        ("lbt", "Utp0", "1 U p0"),
+        ("lbt", "&p01!p1", "p1 & !p1"),
+        ("lbt", "ep00Xf", "p0 <-> X 0"),
+        ("lbt", "U fit tie", "fit U tie"),
     ],
 )
 def test_meanings(syntax, text, meaning):
@@ -76,6 +81,7 @@ def test_meanings(syntax, text, meaning):
         ("owl", "G Ready", "needs quotes"),
         ("owl", "F last", "finite traces"),
         ("lbt", "& p0", "lacks an operand"),
+        ("lbt", "Gip0", "lacks an operand"),
         ("lbt", "p0 & p1", "--syntax spot"),
     ],
 )
@@ -108,7 +114,7 @@ def test_an_unknown_syntax_is_refused():
         ("smv", "(F (n > 1)) -> (q V (Req | q))"),
         ("spin", "(<> (n > 1)) -> (q V ((Req) || q))"),
         ("owl", '(F "n > 1") -> ("Req" W q)'),
-        ("lbt", 'i F "n > 1" W "Req" "q"'),
+        ("lbt", 'i F "n > 1" V "q" | "Req" "q"'),
     ],
 )
 def test_printed_text(syntax, text):
@@ -121,7 +127,7 @@ def test_what_is_printed_reads_back(syntax, formula):
     found = reading(formula.to(syntax), syntax)
     assert found.warnings == ()
     if found.formula is not formula:
-        assert syntax in ("smv", "spin")
+        assert syntax != "owl"
         assert_equivalent(found.formula, formula)
 
 
@@ -175,9 +181,38 @@ def test_lbt_agrees_with_spot(formula):
     import spot
 
     theirs = spot.parse_prefix_ltl(formula.to("lbt"))
-    assert not theirs.errors and theirs.f == to_spot(formula)
+    assert not theirs.errors and spot.are_equivalent(theirs.f, to_spot(formula))
+    if not {"W", "M"} & {node.op for node in subformulas(formula)}:
+        assert theirs.f == to_spot(formula)
     if not any('"' in node.name for node in subformulas(formula)):
         assert to_spot(parse(theirs.f.to_str("lbt"), syntax="lbt")) == theirs.f
+
+
+@pytest.mark.parametrize(("text", "part"), [("F Gift", "as operators"), ("F ip0", "as one name")])
+def test_an_lbt_word_with_two_readings_is_warned_of(text, part):
+    (warning,) = reading(text, "lbt").warnings
+    assert part in warning
+
+
+@needs_spot
+@pytest.mark.skipif(not shutil.which("lbt"), reason="LBT is not installed")
+@given(formulas(["p0", "p1", "p12"], max_size=6))
+def test_lbt_reads_what_we_print_and_read(formula):
+    import spot
+
+    text = formula.to("lbt").replace(" ", "").replace("p1", "p01")
+    done = subprocess.run(["lbt"], input=text, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    # LBT writes an empty language with no state, and Spot's parser needs one.
+    theirs = spot.translate("0") if done.stdout.startswith("0 ") else spot.automaton(done.stdout)
+    assert spot.are_equivalent(theirs, to_spot(formula))
+    assert spot.are_equivalent(theirs, to_spot(reading(text, "lbt").formula))
+
+
+@pytest.mark.parametrize("name", ["count", "max", "min", "abs", "toint", "count > 1", "cell.count", "q[max]"])
+def test_the_reserved_words_of_nusmv_are_refused(name):
+    with pytest.raises(LtlError, match="rename it"):
+        atom(name).to("smv")
 
 
 @pytest.mark.skipif(not shutil.which("spin"), reason="Spin is not installed")

@@ -57,6 +57,16 @@ def test_strict_semantics_with_no_requirement():
     assert reading(text, "tlsf").formula is plain("Gb & (a -> c)")
 
 
+def test_all_declared_signals_are_listed():
+    found = reading(specification("OUTPUTS { g; h; } GUARANTEE { G(a -> g); }", signals="a; x[2];"), "tlsf")
+    assert (found.inputs, found.outputs) == (("a", "x_0", "x_1"), ("g", "h"))
+
+
+def test_an_enumerated_input_is_a_requirement():
+    text = specification("ASSERT { a; }", "enum Way = Up: 1;", "Mealy,Strict", "a; Way w;")
+    assert reading(text, "tlsf").formula is plain("(a W !w_0) & (G w_0 -> 1)")
+
+
 def test_an_enumerated_output_is_an_invariant():
     text = specification("OUTPUTS { Way w; } GUARANTEE { F (w != Up); }", "enum Way = Up: 10 Down: 01;")
     assert reading(text, "tlsf").formula is plain("G((w_0 & !w_1) | (!w_0 & w_1)) & F!(w_0 & !w_1)")
@@ -75,6 +85,8 @@ def test_an_enumerated_output_is_an_invariant():
         ("NOT a AND b OR c IMPLIES a", "((!a & b) | c) -> a"),
         ("G R U H", 'G "R" U "H"'),
         ("X[2] a && F[1:2] b && G[0:1] c;", "XXa & X(b | Xb) & c & Xc"),
+        ("X[!2] a && X[2!] b && F[1:2!] c && G[!0:1] a", "XXa & XXb & X(c | Xc) & a & Xa"),
+        ("H[0:1] a", "a & Y a"),
         ("F[2:1] a || G[1:1] G[0]", 'X "G_0"'),
         ("||[0 < i <= 2] x[i]", "x_1 | x_2"),
         ("&&[0 <= i < 2, i <= j < 2] x[2 * i + j]", "x_0 & x_1 & x_3"),
@@ -104,6 +116,7 @@ def test_expressions(text, meaning):
             "weak(a U X b) && weak(G c)",
             "a W Xb",
         ),
+        ("f(k) = otherwise : a  k == 0 : b;", "f(0) U f(1)", "b U a"),
         ("right(f) = f ~ _ && q : q;", "right(c && b && a)", "a"),
         ("some(s) = ||[f IN s] f;", "some({a, X b})", "a | Xb"),
         ("later = X sooner; sooner = x[n]; unused = x[99];", "later", "Xx_2"),
@@ -163,7 +176,15 @@ def test_a_runaway_definition_is_named(definition):
     assert error.line == 4 and "the definition bad, on line 4" in error.reason
 
 
-@pytest.mark.parametrize(("text", "part"), [("X[!] a", "finite traces"), ("x[8 / 2 * 2]", "a / (b * c)")])
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("X[!] a", "finite traces"),
+        ("F[1:2!] a", "finite traces"),
+        ("H[0:1] a", "as syfco does"),
+        ("x[8 / 2 * 2]", "a / (b * c)"),
+    ],
+)
 def test_warnings(text, part):
     (warning,) = reading(text, "tlsf").warnings
     assert part in warning
