@@ -1,4 +1,4 @@
 """From the normal form to deterministic automata.
 
-`asking` is the door, and it loads no solver. It has `jobs` run in workers, which alone import Spot.
+`client` is the way in, and it loads no solver. Its jobs run in workers, which alone import Spot.
 """

@@ -25,6 +25,15 @@ def with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:
     return min(found, key=cost)
 
 
+def as_hoa(automaton: Automaton, acceptance: str) -> str:
+    text = str(automaton.to_str("hoa"))
+    if acceptance != "parity":
+        return text
+    # Spot prefers the names Buchi and Rabin, where one fits a parity condition with few colours.
+    head, _, rest = text.rpartition("\nacc-name: ")
+    return f"{head}\nacc-name: parity max even {automaton.num_sets()}\n" + rest.partition("\n")[2]
+
+
 def _least_parity(automaton: Automaton) -> Automaton:
     if automaton.acc().is_parity()[0]:
         return automaton

@@ -7,10 +7,11 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from normalizer.errors import LimitError, LtlError
-from normalizer.formula import JUNCTIONS, Formula
+from normalizer.formula import ATOM, JUNCTIONS, Formula, subformulas
 from normalizer.limits import Limits
 from normalizer.processes.pool import WorkerFailure, Workers
-from verify.automata.task import Built, Comparison, Task
+from normalizer.readers.formulas import Setting
+from verify.automata.task import AutomatonFile, Built, Comparison, Picture, Task
 from verify.engines import spot_backend
 from verify.engines.spot_backend import TooManySets, how_to_get_spot, isolated
 from verify.kernel.form import nnf
@@ -46,26 +47,28 @@ class Automata:
         """Raises `LimitError`, `TimeoutError` or `MemoryError`."""
         return self._call(build, task, seconds=seconds)
 
-    def dot(self, hoa: str, seconds: float) -> str:
+    def dot(self, hoa: str, seconds: float) -> Picture:
         return self._call(as_dot, hoa, seconds=seconds)
 
-    def svg(self, hoa: str, seconds: float) -> str:
+    def svg(self, hoa: str, seconds: float) -> Picture:
         dot = self.dot(hoa, seconds)
         try:
             done = subprocess.run(
-                ["dot", "-Tsvg"], input=dot, capture_output=True, encoding="utf-8", timeout=seconds
+                ["dot", "-Tsvg"], input=dot.text, capture_output=True, encoding="utf-8", timeout=seconds
             )
         except subprocess.TimeoutExpired:
             raise TimeoutError("Graphviz ran out of time") from None
         if done.returncode:
             raise LtlError(f"Graphviz could not draw the automaton: {done.stderr.strip()[:200]}")
-        return done.stdout
+        return dot._replace(text=done.stdout)
 
     def check(
-        self, hoa: str, name: str, formula: Formula, limits: Limits, seconds: float, warnings: list[str]
+        self, hoa: str, name: str, formula: Formula, setting: Setting, seconds: float, warnings: list[str]
     ) -> Result:
         """Whether the automaton accepts just the words that satisfy the formula."""
-        end = monotonic() + seconds
+        end, limits = monotonic() + seconds, setting.limits
+        atoms = frozenset(node.name for node in subformulas(formula) if node.op == ATOM)
+        file = AutomatonFile(hoa, name, atoms, setting)
         ways = [None, *["input"] * (nnf(formula).op in JUNCTIONS), "primal", "dual"]
         reason = ""
         for done, way in enumerate(ways):
@@ -73,13 +76,13 @@ class Automata:
             try:
                 subject = _certified(formula, way, limits, share) if way in ("primal", "dual") else formula
                 share = min(share, end - monotonic())
-                comparison = self._call(compare, hoa, name, subject, bool(way), seconds=share)
+                comparison = self._call(compare, file, subject, bool(way), seconds=share)
             except TooManySets:
                 reason = reason or "Spot ran out of acceptance sets"
             except (TimeoutError, MemoryError, LimitError) as failure:
                 reason = reason or str(failure)
             else:
-                if foreign := ", ".join(comparison.foreign[:10]):
+                if foreign := ", ".join([name for name in comparison.foreign if name not in atoms][:10]):
                     warnings.append(f"the formula lacks these atoms of the automaton: {foreign}")
                 return _verdict(comparison, formula, way)
         return Result(verdict="unknown", message=f"gave up: {reason}", input=formula)
@@ -128,16 +131,14 @@ def build(task: Task, seconds: float) -> Built:
     return least_automaton(task, seconds)
 
 
-def compare(hoa: str, name: str, formula: Formula, by_pieces: bool, seconds: float) -> Comparison:
+def compare(file: AutomatonFile, formula: Formula, by_pieces: bool, seconds: float) -> Comparison:
     from verify.automata import equivalence
 
-    return equivalence.compare(hoa, name, formula, by_pieces, seconds)
+    return equivalence.compare(file, formula, by_pieces, seconds)
 
 
-def as_dot(hoa: str, seconds: float) -> str:
-    from verify.automata.equivalence import parsed
+def as_dot(hoa: str, seconds: float) -> Picture:
+    from verify.automata import dot
 
-    # The marks are coloured digits, since few fonts have Spot's numbered bullets.
-    (dot,) = isolated(lambda: [parsed(hoa).to_str("dot", "arf(Helvetica)C(#ffffaa)")], seconds)
-    # Without more room, the labels of several loops on one state overlap.
-    return str(dot).replace("\n  rankdir=LR\n", "\n  rankdir=LR\n  nodesep=0.5\n", 1)
+    (picture,) = isolated(lambda: [dot.as_dot(hoa)], seconds)
+    return picture

@@ -9,39 +9,17 @@ import spot
 from normalizer.errors import LtlError
 from normalizer.formula import AND, OR, Formula, negation
 from verify.automata.past_monitors import atoms_of, nondeterministic
-from verify.automata.task import Comparison
+from verify.automata.reader import read
+from verify.automata.task import AutomatonFile, Comparison
 from verify.engines.spot_backend import isolated
 from verify.kernel.form import nnf
 from verify.lasso import Lasso, Letter, shortened
 
 Automaton = Any
 
-# Spot 2.13 raises SyntaxError, and its `parse_error` is no exception. Spot 2.16 raises that.
-_PARSE_ERRORS: tuple[type[Exception], ...] = tuple(
-    kind for kind in (SyntaxError, RuntimeError, spot.parse_error) if issubclass(kind, Exception)
-)
 
-
-def parsed(text: str, name: str = "automaton") -> Automaton:
-    """The one automaton in a text. `spot.automata` is not used, since it runs a text that ends in `|`."""
-    options = spot.automaton_parser_options()
-    options.raise_errors, options.ignore_abort, options.trust_hoa = True, False, False
-    parser = spot.automaton_stream_parser(text, name, options)
-    try:
-        first, second = (parser.parse(spot._bdd_dict) for _ in range(2))
-    except _PARSE_ERRORS as error:
-        raise LtlError(
-            "cannot read the automaton:\n  " + "\n  ".join(str(error).split("\n")[:6]).strip()
-        ) from None
-    if first.aborted or second.aborted:
-        raise LtlError("the automaton ends in --ABORT--")
-    if not first.aut or second.aut:
-        raise LtlError(f"expected one automaton, but the file holds {'several' if second.aut else 'none'}")
-    return first.aut
-
-
-def compare(text: str, name: str, formula: Formula, by_pieces: bool, seconds: float) -> Comparison:
-    (comparison,) = isolated(lambda: _compare(parsed(text, name), formula, by_pieces), seconds)
+def compare(file: AutomatonFile, formula: Formula, by_pieces: bool, seconds: float) -> Comparison:
+    (comparison,) = isolated(lambda: _compare(read(file), formula, by_pieces), seconds)
     return comparison
 
 

@@ -15,7 +15,7 @@ from normalizer.formula import Formula
 from normalizer.printers.spot import abbreviate
 from normalizer.processes.fork import Overworked
 from verify.automata import operations
-from verify.automata.acceptance import with_acceptance
+from verify.automata.acceptance import as_hoa, with_acceptance
 from verify.automata.operations import MOST_SETS, Automaton, copied, cost, is_weak, reduced
 from verify.automata.past_monitors import Monitored, atoms_of, is_separated, nondeterministic
 from verify.automata.products import product_of_pieces
@@ -182,7 +182,7 @@ def _finished(task: Task, route: str, automaton: Automaton) -> Built:
         raise AssertionError(f"the {route} route gave an automaton that is not deterministic and complete")
     states, sets, edges = cost(result)
     return Built(
-        result.to_str("hoa"),
+        as_hoa(result, task.acceptance),
         states,
         edges,
         sets,

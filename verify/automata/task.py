@@ -1,11 +1,13 @@
 """What is asked of a worker, and what it answers."""
 
+import re
 from typing import NamedTuple
 
 from normalizer.errors import LtlError
 from normalizer.formula import Formula, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.properties import Property
+from normalizer.readers.formulas import Setting
 from verify.lasso import Lasso
 
 ACCEPTANCES = ("generic", "rabin", "streett", "parity")
@@ -13,6 +15,7 @@ MAX_STATES = 1_000_000
 SECONDS = 60.0
 DIRECT = "direct"
 """The route that does not normalize. Each other one is named for its normal form."""
+NEVER_CLAIM = re.compile(r"(?:\s|/\*(?:(?!\*/).)*\*/)*never\b", re.DOTALL)
 
 
 class Task(NamedTuple):
@@ -62,6 +65,22 @@ class Budget(NamedTuple):
 
 class OverBudget(Exception):
     """A route needs more states than it may have."""
+
+
+class Picture(NamedTuple):
+    text: str
+    clipped: int
+    """How many guards are too long to be shown whole."""
+
+
+class AutomatonFile(NamedTuple):
+    """An automaton's text, with the atoms of the formula that it is checked against."""
+
+    text: str
+    name: str
+    atoms: frozenset[str]
+    setting: Setting
+    """How the formula was read."""
 
 
 class Comparison(NamedTuple):

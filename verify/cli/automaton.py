@@ -11,6 +11,7 @@ from time import monotonic
 from normalizer.errors import LtlError
 from normalizer.processes.parallel_map import in_order
 from normalizer.processes.pool import Workers
+from normalizer.readers.formulas import Setting
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status, uninterrupted
@@ -111,7 +112,9 @@ def _translate(automata: Automata, options: Namespace, entry: Entry, notes: list
     if built.cut_short:
         row.notes.append(f"{entry.source}: note: time ran out on a route, so this is the best so far")
     if options.verify:
-        result = automata.check(built.hoa, entry.source, found.formula, reader.limits, options.timeout, [])
+        result = automata.check(
+            built.hoa, entry.source, found.formula, Setting(limits=reader.limits), options.timeout, []
+        )
         checked = row_of(entry.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
         row.record.update(checked.record)
         row.notes.extend([] if options.json else map(plain, checked.lines))
@@ -123,7 +126,10 @@ def _translate(automata: Automata, options: Namespace, entry: Entry, notes: list
     elif row.record.get("verdict") != "refuted":
         if options.format != "hoa":
             draw = automata.dot if options.format == "dot" else automata.svg
-            row.record[options.format] = draw(built.hoa, options.timeout)
+            row.record[options.format], clipped = draw(built.hoa, options.timeout)
+            if clipped:
+                message = f"the picture shows only the start of {counted(clipped, 'long guard')}"
+                reader.warn(entry, [f"{message}, which --format hoa gives whole"], notes)
         row.lines.append([row.record[options.format].rstrip("\n")])
     return row
 

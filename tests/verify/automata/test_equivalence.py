@@ -3,8 +3,9 @@
 import pytest
 from hypothesis import given
 
-from normalizer import Limits, parse
+from normalizer import parse
 from normalizer.formula import XOR, make
+from normalizer.readers.formulas import Setting
 from verify import EngineContradiction, Lasso, to_spot
 from verify.automata import client
 from verify.automata.task import Comparison
@@ -44,7 +45,7 @@ class Scripted(client.Automata):
 
 def checked(failures, source, formula):
     hoa = spot.translate(source, "generic", "deterministic").to_str()
-    return Scripted(failures).check(hoa, "test", parse(formula), Limits(), 60, [])
+    return Scripted(failures).check(hoa, "test", parse(formula), Setting(), 60, [])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
 """`ltl-automaton` and `ltl-certify automaton`."""
 
+import html
+import re
 import shutil
+from itertools import combinations
 
 import pytest
 
@@ -109,3 +112,92 @@ def test_a_bad_file_is_an_error(folder, content, reason):
         (folder / "a.hoa").write_text(content)
     done = run("ltl-certify", "automaton", "F G a", "a.hoa")
     assert done.returncode == 2 and done.stderr.startswith("a.hoa: error") and reason in done.stderr
+
+
+@pytest.mark.parametrize("acceptance", ["parity", "rabin", "streett"])
+def test_the_condition_has_the_name_that_was_asked_for(acceptance):
+    texts = ["1", "0", "G a", "G a -> F a", "GF a", "FG a", "GF a & FG b", "GF a | FG b"]
+    done = run("ltl-automaton", "--acceptance", acceptance, "--verify", stdin="\n".join(texts))
+    names = re.findall(r"acc-name: (.*)\nAcceptance: \d+ (.*)", done.stdout)
+    assert len(names) == done.stderr.count("proved") == len(texts)
+    for name, condition in names:
+        assert name.lower().startswith(acceptance) and spot.acc_code(name) == spot.acc_code(condition)
+
+
+def test_a_picture_shows_a_long_guard_or_warns():
+    parity = " xor ".join(f"a{n}" for n in range(8))
+    done = run("ltl-automaton", "-f", f"G({parity})", "--format", "dot")
+    labels = re.findall(r"(\d) -> (\d) \[label=<([^<>]*)", done.stdout)
+    (staying,) = {html.unescape(label) for source, target, label in labels if source == target} - {"1"}
+    assert spot.are_equivalent(staying, parity) and not done.stderr
+    majority = " | ".join(" & ".join(names) for names in combinations("abcdefghijkl", 6))
+    done = run("ltl-automaton", "-f", f"G({majority})", "--format", "dot")
+    assert done.returncode == 0 and "only the start of 2 long guards" in done.stderr
+
+
+def always(*names):
+    quoted, guard = " ".join(f'"{name}"' for name in names), "&".join(map(str, range(len(names))))
+    body = f"--BODY-- State: 0 [{guard}] 0 --END--"
+    return f"HOA: v1 States: 1 Start: 0 AP: {len(names)} {quoted} Acceptance: 0 t {body}"
+
+
+@pytest.mark.parametrize(
+    ("syntax", "formula", "names", "verdict"),
+    [
+        ("spot", "G(t<9)", ["t<9"], "proved"),
+        ("spot", "G(t<9)", ["t<9", "(t) <  9"], "proved"),
+        ("spot", "G(t<9)", ["t<8"], "refuted"),
+        ("spot", 'G "t<9"', ["t<9"], "proved"),
+        ("spot", "G(x=1 & x>y)", ["x=1", "x>y"], "proved"),
+        ("spot", "G(0 <= x & x < 5)", ["0<=x<5"], "proved"),
+        ("spot", "G a", ["Ga"], "refuted"),
+        ("smv", "G(n+1 = 2)", ["n+1=2"], "proved"),
+        ("spin", "[](len(q) > 0 && p[1])", ["len(q)>0", "p[ 1 ]"], "proved"),
+        ("spin", "[](a || b)", ["a+b"], "refuted"),
+    ],
+)
+def test_an_automaton_may_spell_its_atoms_as_a_formula_may(syntax, formula, names, verdict):
+    _, (record,) = records("ltl-certify", "automaton", "--syntax", syntax, formula, "-", stdin=always(*names))
+    assert record["verdict"] == verdict
+    assert ("lacks" in str(record.get("warnings"))) == (verdict == "refuted")
+
+
+# As Spin writes them, with and without a name.
+NAMED_CLAIM = """never safe {    /* !([] (((a+b)>(c&1)))) */
+T0_init:
+	do
+	:: atomic { (! ((((a+b)>(c&1))))) -> assert(!(! ((((a+b)>(c&1)))))) }
+	:: (1) -> goto T0_init
+	od;
+accept_all:
+	skip
+}
+"""
+CLAIM = """never  {    /* a formula */
+accept_init:
+T0_init:
+	do
+	:: (%s) -> goto T0_init
+	od;
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("formula", "claim", "verdict", "warning"),
+    [
+        ("![](a + b > (c & 1))", NAMED_CLAIM, "proved", ""),
+        ("![](a + b > c)", NAMED_CLAIM, "refuted", "lacks"),
+        ("[](x > 0 && y < 1)", CLAIM % "(x>0 && y<1)", "proved", ""),
+        ("[](a || b)", CLAIM % "(a+b)", "refuted", "lacks"),
+        ("[](a || b && c)", CLAIM % "(a || b && c)", "proved", ""),
+        ("[](a || b && c)", CLAIM % "(a)", "refuted", ""),
+        ("[](a -> b && c)", CLAIM % "(c) && (! ((a)) || (b))", "refuted", "as []((a -> b) && c)"),
+        ("[]a || []a && []c", CLAIM % "(a) && (c)", "refuted", "as ([]a || []a) && []c"),
+    ],
+    ids=range(8),
+)
+def test_never_claims(formula, claim, verdict, warning):
+    _, (record,) = records("ltl-certify", "automaton", "--syntax", "spin", formula, "-", stdin=claim)
+    warnings = "".join(record.get("warnings", ()))
+    assert record["verdict"] == verdict and warning in warnings and bool(warning) == bool(warnings)

@@ -1,14 +1,23 @@
 """`ltl-certify automaton`."""
 
+import re
 from argparse import ArgumentParser
+from contextlib import suppress
 
 from normalizer.errors import LtlError
+from normalizer.formula import Formula
+from normalizer.readers.formulas import Setting, read_text
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, argument
 from normalizer.shell.lifecycle import exit_status
+from verify.automata.task import NEVER_CLAIM
 from verify.cli.automaton import add_memory, automata_of
 from verify.reports.rows import Row, attempt, change, failed_row, row_of
 from verify.reports.tally import Tally
+
+_TOKEN = re.compile(r"([()]|&&|\|\||/\\|\\/|<->|->)")
+_CONNECTIVES = ("&&", "||", "/\\", "\\/", "<->", "->")
+_TEMPORAL = re.compile(r"\[\]|<>|->|/\\|\\/|\b(?:[UVX]|always|eventually|until|next|implies|equivalent)\b")
 
 
 def run(parser: ArgumentParser, argv: list[str]) -> int:
@@ -20,11 +29,14 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
     file = Entry("<stdin>" if options.file == "-" else options.file, 0, "")
 
     def audit(entry: Entry, warnings: list[str]) -> Row:
-        formula = reader.formula(entry, warnings)
+        found = reader.read(entry, warnings)
+        setting = Setting(reader.syntax, reader.whole_words, reader.limits, types=found.types)
         pending: list[str] = []
         try:
             hoa = _text_of(options.file)
-            result = automata.check(hoa, file.file, formula, reader.limits, options.timeout, pending)
+            result = automata.check(hoa, file.file, found.formula, setting, options.timeout, pending)
+            if result.verdict == "refuted" and NEVER_CLAIM.match(hoa):
+                pending += _grouping_warning(entry.text, found.formula, setting)
             reader.warn(file, pending, warnings)
         except LtlError as error:
             return failed_row(file, error)
@@ -34,6 +46,40 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
     with automata_of(options) as automata:
         tally.print_all((attempt(entry, audit) for entry in [argument(1, options.formula)]), options.json)
     return exit_status(tally.verdicts)
+
+
+def _grouping_warning(text: str, formula: Formula, setting: Setting) -> list[str]:
+    with suppress(LtlError):
+        if (grouped := _as_spin_f_groups(text)) != text and read_text(
+            grouped, setting
+        ).formula is not formula:
+            return [f"spin -f reads this formula as {grouped.strip()}: add brackets"]
+    return []
+
+
+def _as_spin_f_groups(text: str) -> str:
+    """`spin -f` groups all connectives from the left, but copies a bracket with no operator of LTL in it."""
+    levels: list[list[str]] = [[]]
+    for token in _TOKEN.split(text):
+        if token == "(":
+            levels.append([])
+        elif token == ")" and len(levels) > 1:
+            inner = "".join(tokens := levels.pop())
+            levels[-1].append(f"({_from_the_left(tokens) if _TEMPORAL.search(inner) else inner})")
+        else:
+            levels[-1].append(token)
+    return _from_the_left(levels[0]) if len(levels) == 1 else text
+
+
+def _from_the_left(tokens: list[str]) -> str:
+    text, last = "", ""
+    for token in tokens:
+        if token in _CONNECTIVES:
+            if last and (token != last or token == "->"):
+                text = f"({text.strip()}) "
+            last = token
+        text += token
+    return text
 
 
 def _text_of(path: str) -> str:
