@@ -166,7 +166,7 @@ def _translated(task: Task, monitored: Monitored, budget: int) -> Automaton:
 
 def _finished(task: Task, route: str, automaton: Automaton) -> Built:
     result = with_acceptance(automaton, task.acceptance)
-    for name in [*atoms_of(task.formula), *(task.outputs or ())]:
+    for name in [*atoms_of(task.formula), *task.inputs, *(task.outputs or ())]:
         result.register_ap(spot.formula.ap(name))
     if task.outputs is not None:
         outputs = spot.buddy.bddtrue

@@ -27,12 +27,14 @@ class Task(NamedTuple):
     outputs: tuple[str, ...] | None = None
     text: str | None = None
     """The formula as it was written, if Spot reads it so."""
+    inputs: tuple[str, ...] = ()
 
 
 def task_for(found: Property, acceptance: str, max_states: int, limits: Limits) -> Task:
     if any("\0" in node.name for node in subformulas(found.formula)):
         raise LtlError("the name of a quoted atom has a zero byte in it, which HOA cannot hold")
-    return Task(found.formula, acceptance, max_states, limits, found.name, found.outputs, found.spot_text)
+    described = found.name, found.outputs, found.spot_text, found.inputs or ()
+    return Task(found.formula, acceptance, max_states, limits, *described)
 
 
 class Built(NamedTuple):

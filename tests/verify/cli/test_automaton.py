@@ -13,7 +13,7 @@ spot = pytest.importorskip("spot")
 
 TLSF = """
 INFO { TITLE: "t" DESCRIPTION: "d" SEMANTICS: Mealy TARGET: Mealy }
-MAIN { INPUTS { r; } OUTPUTS { g; idle; } GUARANTEES { G (r -> F g); } }
+MAIN { INPUTS { r; unused[2]; } OUTPUTS { g; idle; } GUARANTEES { G (r -> F g); } }
 """
 # It accepts FG a. Its claim to be terminal is false.
 GUESSING = """HOA: v1 States: 2 Start: 0 AP: 1 "a" Acceptance: 1 Inf(0)
@@ -56,6 +56,13 @@ def test_the_outputs_of_tlsf_are_controllable(folder):
     done = run("ltl-automaton", "a.tlsf", "--acceptance", "parity", "--verify")
     assert done.returncode == 0 and "controllable-AP" in done.stdout and "warning" not in done.stderr
     assert sorted(spot.get_synthesis_output_aps(spot.automaton(done.stdout))) == ["g", "idle"]
+    assert {str(atom) for atom in spot.automaton(done.stdout).ap()} == {
+        "r",
+        "unused_0",
+        "unused_1",
+        "g",
+        "idle",
+    }
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
