@@ -1,9 +1,9 @@
 """A formula with what its file says about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from normalizer.formula import Formula
+from normalizer.formula import AND, Formula, join
 
 
 class Domain(NamedTuple):
@@ -37,9 +37,25 @@ class Property(NamedTuple):
     """The text as it was written, if Spot's grammar alone reads it so."""
     inputs: tuple[str, ...] | None = None
     """The atoms that the environment controls, where the file says so, even those that no formula uses."""
+    parts: "tuple[Property, ...]" = ()
+    """What a question takes in its place: its conjuncts, or itself with its macros pasted in."""
+    suffixed: tuple[str, bool] | None = None
+    """Its text and `whole_words`, if that holds an `x=1` which a question may take for a comparison."""
 
     def __hash__(self) -> int:
         return hash((self.formula, self.name, self.line))
 
     def __repr__(self) -> str:
         return f"Property(formula={self.formula!r}, name={self.name!r}, line={self.line})"
+
+
+def conjunction(properties: Sequence[Property]) -> Property:
+    """One property for all of them. In a question, each keeps the meaning that its own file gives it."""
+    if len(properties) == 1:
+        return properties[0]
+    return Property(
+        join(AND, [one.formula for one in properties]),
+        warnings=tuple(warning for one in properties for warning in one.warnings),
+        comparisons=frozenset(name for one in properties for name in one.comparisons),
+        parts=tuple(properties),
+    )

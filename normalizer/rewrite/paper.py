@@ -27,9 +27,9 @@ from normalizer.rewrite.engine.traits import (
     STRONG_UNDER_WEAK,
     traits,
 )
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.simplify.basic import Simplifier
 from normalizer.rewrite.simplify.distribution import by_work, split
+from normalizer.trampoline import Task, run
 
 
 def release_weak(engine: Engine, node: Formula, exit: Formula) -> Formula:

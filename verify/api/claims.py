@@ -65,7 +65,8 @@ def satisfiable(
     properties = list(_properties(formula))
     if not properties:
         raise LtlError("there is no formula, so nothing was checked")
-    question, formulas = _question(properties, assume, arithmetic), [one.formula for one in properties]
+    question = _question(properties, assume, arithmetic)
+    formulas = question.formulas
     if _are_several(formula):
         return _warned(find_conflict(question, formulas, Deadline(timeout)))
     return _warned(find_witness(question, formulas[0], Deadline(timeout)))
@@ -85,7 +86,9 @@ def _related(
     check_search(bound, timeout)
     first, second = map(as_property, sides)
     question = _question([first, second], assume, arithmetic)
-    return relate(question, first.formula, second.formula, bound, Deadline(timeout), one_way=one_way)
+    return relate(
+        question, question.formulas[0], question.formulas[1], bound, Deadline(timeout), one_way=one_way
+    )
 
 
 def _question(properties: Sequence[Property], assume: Formulas, arithmetic: bool) -> "Question":

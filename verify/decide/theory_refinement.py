@@ -58,6 +58,8 @@ class Question:
         arithmetic: bool = False,
     ) -> None:
         self.portfolio = portfolio
+        self.formulas = [one.formula for one in properties]
+        """What each property means in this question."""
         self.assumptions = [assumption.formula for assumption in assumptions]
         everything = [*properties, *assumptions]
         bare = {name for one in everything for name in one.comparisons}

@@ -22,9 +22,9 @@ from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.rule_compiler import without
 from normalizer.rewrite.engine.strong_weak import bind
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, PAST, traits
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.simplify.basic import Simplifier
 from normalizer.rewrite.simplify.distribution import Halves, split
+from normalizer.trampoline import Task, run
 
 START = make("Z", (FALSE,))
 # Each X that a past operator crosses leaves a copy of its operands behind.

@@ -22,9 +22,9 @@ from normalizer.formula import (
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.strong_weak import bind
 from normalizer.rewrite.engine.traits import FUTURE, FUTURE_UNDER_PAST, traits
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.simplify.basic import Simplifier
 from normalizer.rules.duality import dual_name
+from normalizer.trampoline import Task, run
 
 Factors = tuple[Formula, Formula]
 

@@ -5,10 +5,10 @@ Sample words suggest the edits, and a tableau decides them.
 
 from normalizer.formula import ATOM, HOLE, STRONG_OPS, WEAK_OPS, Formula, subformulas
 from normalizer.rewrite.engine.traits import STRONG, WEAK, traits
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.pruning.edits import Abstractions, Edit, Edits, is_leaf
 from normalizer.rewrite.pruning.lemmas import decide, log
 from normalizer.rewrite.simplify.reducer import Reducer
+from normalizer.trampoline import Task, run
 
 # The reducer leaves nothing to find in a smaller node.
 _EDITED_SIZES = range(4, 201)

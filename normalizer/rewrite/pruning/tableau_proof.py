@@ -6,10 +6,10 @@ from normalizer.formula import AND, FALSE, OR, Formula, join, make, negation, op
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.strong_weak import bind, decisive
 from normalizer.rewrite.engine.traits import SUGAR, traits
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.pruning.tableau import Component, Negations
 from normalizer.rewrite.simplify.nnf import Nnf
 from normalizer.rules.catalogue import rule_named
+from normalizer.trampoline import Task, run
 
 Facts = frozenset[Formula]
 State = tuple[Formula, ...]

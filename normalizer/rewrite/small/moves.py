@@ -15,12 +15,12 @@ from normalizer.rewrite.engine.traits import (
     WEAK,
     traits,
 )
-from normalizer.rewrite.engine.trampoline import Task
 from normalizer.rewrite.paper import split_limit, split_weak
 from normalizer.rewrite.simplify.distribution import at_goal, by_work, split
 from normalizer.rewrite.simplify.reducer import Reducer
 from normalizer.rewrite.small.case_splits import at_choice, pivots, split_on, split_on_opposites
 from normalizer.rewrite.small.tails import Tails, split_universal
+from normalizer.trampoline import Task
 
 _TAKE_APART = RuleIndex("small")
 _PIVOTS_COMPARED = 3

@@ -12,7 +12,6 @@ from weakref import proxy
 from normalizer.formula import JUNCTIONS, LIMIT_OPS, Formula, make, subformulas
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import LIMIT, NOT_NORMAL, STRONG, WEAK, traits
-from normalizer.rewrite.engine.trampoline import Task, run
 from normalizer.rewrite.paper import Paper
 from normalizer.rewrite.pruning.pruner import Pruner, has_few_atoms
 from normalizer.rewrite.simplify.basic import Simplifier
@@ -20,6 +19,7 @@ from normalizer.rewrite.simplify.distribution import by_work, split
 from normalizer.rewrite.simplify.reducer import Reducer
 from normalizer.rewrite.small.case_splits import by_guards
 from normalizer.rewrite.small.moves import Effort, Moves
+from normalizer.trampoline import Task, run
 
 # The search gets this much of the engine's work for each node by which a part has grown too much.
 _SEARCH_PER_NODE, _MOST_SEARCH = 80, 25_000

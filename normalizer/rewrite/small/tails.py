@@ -7,9 +7,9 @@ Rule (2) copies the prefix `p` of `p W q` for every goal in `p`. Here `p W q` be
 from normalizer.formula import AND, FALSE, JUNCTIONS, TRUE, Formula, join, make
 from normalizer.rewrite.engine.strong_weak import bind, decisive, decompose, highest
 from normalizer.rewrite.engine.traits import STRONG, STRONG_UNDER_WEAK, traits
-from normalizer.rewrite.engine.trampoline import Task
 from normalizer.rewrite.simplify.distribution import by_work, split
 from normalizer.rewrite.simplify.reducer import Reducer
+from normalizer.trampoline import Task
 
 
 class Tails:

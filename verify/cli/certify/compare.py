@@ -69,7 +69,8 @@ def _compare_all(pairs: "Pairing", options: Namespace, form: str | None, one_way
         except LtlError as error:
             return failed_row(second, error)
         question, deadline = questions.begin([lhs, rhs], warnings)
-        result = relate(question, lhs.formula, rhs.formula, options.bound, deadline, reader.limits, one_way)
+        left, right = question.formulas
+        result = relate(question, left, right, options.bound, deadline, reader.limits, one_way)
         reader.warn(first, result.warnings, warnings)
         equivalent = {"proved": True, "refuted": False}.get(result.verdict)
         if form and form != _ANY_FORM and result.verdict != "error":

@@ -37,7 +37,7 @@ def _each(inputs: Inputs, questions: Questions) -> Generator[Row, None, None]:
     def check(entry: Entry, warnings: list[str]) -> Row:
         found = questions.reader.read(entry, warnings)
         question, deadline = questions.begin([found], warnings)
-        result = find_witness(question, found.formula, deadline)
+        result = find_witness(question, question.formulas[0], deadline)
         questions.reader.warn(entry, result.warnings, warnings)
         return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
 
@@ -52,7 +52,7 @@ def _together(inputs: Inputs, questions: Questions) -> Generator[Row, None, None
     def check(whole: Entry, warnings: list[str]) -> Row:
         warnings += pending
         question, deadline = questions.begin(properties, warnings)
-        result = find_conflict(question, [found.formula for found in properties], deadline)
+        result = find_conflict(question, question.formulas, deadline)
         questions.reader.warn(whole, result.warnings, warnings)
         headline = f"{counted(len(entries), 'formula')} together" + (
             f"  ({result.message})" if result else ""
@@ -63,7 +63,7 @@ def _together(inputs: Inputs, questions: Questions) -> Generator[Row, None, None
             row.lines.append([INDENT, "these conflict:" if result.conflict[1:] else "this one never holds:"])
         for index in result.conflict:
             label = f"{entries[index].source} {clipped(entries[index].name or '', 40)}".rstrip()
-            row.lines.append([INDENT, "  ", (label, "dim"), "  ", abbreviate(properties[index].formula, 100)])
+            row.lines.append([INDENT, "  ", (label, "dim"), "  ", abbreviate(question.formulas[index], 100)])
         return row
 
     # Without one of its lines, the conjunction would be another.
