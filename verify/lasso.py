@@ -1,9 +1,29 @@
-"""Lasso words, and an evaluator from the semantics that shares no code with the engines."""
+"""Lasso words, and the evaluator on which each word is replayed. It shares no code with the provers.
+
+The values of a formula along a word are the bits of one integer, so each operator takes a few operations
+on integers. Past operators may delay the point from which the values repeat, so each formula has its own
+(Markey and Schnoebelen, "Model checking a path", 2003).
+"""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import and_, lshift, or_, rshift, xor
 from typing import NamedTuple
 
-from normalizer.formula import AND, ATOM, IFF, IMPLIES, NOT, OR, PAST_OPS, XOR, Formula, subformulas
+from normalizer.formula import (
+    AND,
+    ATOM,
+    DUAL,
+    IFF,
+    IMPLIES,
+    LIMIT_OPS,
+    NOT,
+    OR,
+    PAST_OPS,
+    XOR,
+    Formula,
+    subformulas,
+)
 from normalizer.printers.spot import atom_text
 from normalizer.readers.formulas import FormulaLike, parse
 
@@ -21,16 +41,14 @@ class Lasso(NamedTuple):
     cycle: tuple[Letter, ...]
 
     def __str__(self) -> str:
+        # An atom named `cycle` would look like the start of the loop.
+        texts = {
+            name: f'"{name}"' if name.startswith("cycle") and name.isalnum() else atom_text(name)
+            for name in self.atoms
+        }
+
         def show(letter: Letter) -> str:
-            # An atom named `cycle` would look like the start of the loop.
-            names = [
-                (name, f'"{name}"' if name.startswith("cycle") and name.isalnum() else "")
-                for name in self.atoms
-            ]
-            return (
-                " & ".join("!" * (name not in letter) + (quoted or atom_text(name)) for name, quoted in names)
-                or "1"
-            )
+            return " & ".join([text if name in letter else "!" + text for name, text in texts.items()]) or "1"
 
         return "; ".join([*map(show, self.prefix), "cycle{" + "; ".join(map(show, self.cycle)) + "}"])
 
@@ -41,19 +59,6 @@ class Lasso(NamedTuple):
     def satisfies(self, formula: FormulaLike) -> bool:
         """Whether the formula holds at the first position."""
         return truth(parse(formula), self)[0]
-
-
-def past_depths(*formulas: Formula) -> dict[Formula, int]:
-    """For each subformula, how many rounds of a loop it may take before its values repeat."""
-    depths: dict[Formula, int] = {}
-    for node in subformulas(*formulas):
-        depths[node] = max((depths[arg] for arg in node.args), default=0) + (node.op in PAST_OPS)
-    return depths
-
-
-def unrolled(word: Lasso, *formulas: Formula) -> Lasso:
-    """The same word, with a prefix so long that the formulas' values repeat with the cycle."""
-    return word._replace(prefix=word.prefix + word.cycle * max(past_depths(*formulas).values(), default=0))
 
 
 def shortened(word: Lasso) -> Lasso:
@@ -78,54 +83,85 @@ def trimmed(word: Lasso, serves: Callable[[Lasso], bool]) -> Lasso:
 
 
 def truth(formula: Formula, word: Lasso) -> list[bool]:
-    """The formula's value at each position of `unrolled(word, formula)`."""
-    word = unrolled(word, formula)
-    letters = word.prefix + word.cycle
-    values: dict[Formula, list[bool]] = {}
-    for node in subformulas(formula):
-        if node.op == ATOM:
-            values[node] = [node.name in letter for letter in letters]
-        elif not node.args:
-            values[node] = [node.op == "1"] * len(letters)
-        else:
-            values[node] = _apply(node.op, [values[arg] for arg in node.args], len(word.prefix))
-    return values[formula]
+    """The formula's value at each position of the word, and on until the values repeat with the cycle."""
+    backwards = (word.prefix + word.cycle)[::-1]
+
+    def atom(name: str) -> int:
+        return int("".join(["01"[name in letter] for letter in backwards]), 2)
+
+    bits, stem = Evaluator(len(word.prefix), len(word.cycle)).values(formula, atom)
+    return [digit == "1" for digit in f"{bits:0{stem + len(word.cycle)}b}"[::-1]]
 
 
-_BOOLEAN: dict[str, Callable[[tuple[bool, ...]], bool]] = {
-    NOT: lambda now: not now[0],
-    AND: all,
-    OR: any,
-    IMPLIES: lambda now: not now[0] or now[1],
-    IFF: lambda now: now[0] == now[1],
-    XOR: lambda now: now[0] != now[1],
-}
+Values = tuple[int, int]
+"""Bits, those of the first position lowest, and how many of them come before the one round of the loop."""
 
 
-def _apply(op: str, args: list[list[bool]], loop: int) -> list[bool]:
-    if op in _BOOLEAN:
-        return [_BOOLEAN[op](now) for now in zip(*args, strict=True)]
+class Evaluator:
+    """For `width` lassos of one shape at once. Each position has one bit for each of them."""
+
+    def __init__(self, prefix: int, cycle: int, width: int = 1) -> None:
+        self._stem, self._period, self._width = prefix * width, cycle * width, width
+
+    def values(self, formula: Formula, atom: Callable[[str], int]) -> Values:
+        nodes = list(subformulas(formula))
+        last_user = {arg: node for node in nodes for arg in node.args}
+        values: dict[Formula, Values] = {}
+        for node in nodes:
+            if node.op == ATOM:
+                values[node] = atom(node.name), self._stem
+            elif not node.args:
+                values[node] = _ones(self._stem + self._period) * (node.op == "1"), self._stem
+            else:
+                values[node] = self._apply(node.op, [values[arg] for arg in node.args])
+            for arg in node.args:
+                if last_user[arg] is node:
+                    values.pop(arg, None)
+        return values[formula]
+
+    def _apply(self, op: str, args: list[Values]) -> Values:
+        if op in LIMIT_OPS:
+            return self._apply(op[0], [self._apply(op[1], args)])
+        # With a second round of the loop, the future of the first round and the past of the second are exact.
+        stem, period = max(own for _, own in args), self._period
+        length = stem + 2 * period
+        bits = _on_finite_word(op, [self._unrolled(arg, length) for arg in args], _ones(length), self._width)
+        stem += period * (op in PAST_OPS)
+        if stem > self._stem:
+            unrepeated = ((bits ^ bits >> period) & _ones(stem)).bit_length()
+            stem = max(self._stem, unrepeated + -unrepeated % self._width)
+        return bits & _ones(stem + period), stem
+
+    def _unrolled(self, values: Values, length: int) -> int:
+        (bits, stem), repeated = values, self._period
+        while stem + repeated < length:
+            bits |= bits >> stem << stem + repeated
+            repeated *= 2
+        return bits & _ones(length)
+
+
+def _ones(count: int) -> int:
+    return (1 << count) - 1
+
+
+def _on_finite_word(op: str, args: list[int], true: int, width: int) -> int:
     p, q = args[0], args[-1]
-    if op in ("GF", "FG"):
-        return [(any if op == "GF" else all)(p[loop:])] * len(p)
-    if op == "X":
-        return [*p[1:], p[loop]]
-    if op in "YZ":
-        return [op == "Z", *p[:-1]]
-
-    # Each other operator is a recurrence: its value now, from its value one position away.
-    def now(i: int, neighbour: bool) -> bool:
-        if op in "FO":
-            return p[i] or neighbour
-        if op in "GH":
-            return p[i] and neighbour
-        return q[i] or (p[i] and neighbour) if op in "UWS" else q[i] and (p[i] or neighbour)
-
-    # Weak operators start from true. Two passes over the loop reach the fixed point.
-    value = op in "GWRHT"
-    positions = range(len(p))
-    order = positions if op in PAST_OPS else [*reversed(positions[loop:]), *reversed(positions)]
-    result = [False] * len(p)
-    for i in order:
-        result[i] = value = now(i, value)
-    return result
+    if op in (AND, OR, XOR):
+        return reduce({AND: and_, OR: or_, XOR: xor}[op], args)
+    if op == NOT:
+        return true ^ p
+    if op in (IMPLIES, IFF):
+        return true ^ (p & ~q if op == IMPLIES else p ^ q)
+    if op in ("G", "R", "W", "Z", "H", "T"):
+        return true ^ _on_finite_word(DUAL[op], [true ^ arg for arg in args], true, width)
+    shift: Callable[[int, int], int] = lshift if op in PAST_OPS else rshift
+    if op in ("X", "Y"):
+        return shift(p, width) & true
+    # The others say that `hold` is true on the way to a `goal`. Each turn doubles the distance covered.
+    hold, goal = {"F": (true, p), "O": (true, p), "U": (p, q), "S": (p, q), "M": (q, p & q)}[op]
+    distance = width
+    while hold:
+        goal |= hold & shift(goal, distance)
+        hold &= shift(hold, distance)
+        distance *= 2
+    return goal

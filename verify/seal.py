@@ -3,7 +3,7 @@
 from normalizer.rules.catalogue import all_rules
 from normalizer.syntax.strict.rule import parse_rule
 from verify.api.shared import shared_portfolio
-from verify.engines import SPOT, TABLEAU
+from verify.engines import PROVERS
 from verify.engines.claim import for_all_contexts
 from verify.kernel.ledger import LEDGER
 
@@ -13,7 +13,7 @@ def main() -> int:
     # What is proved is what the checker will read.
     rules = [parse_rule(line) for line in lines]
     for rule in rules:
-        for engine in (SPOT, TABLEAU):
+        for engine in PROVERS:
             answer = portfolio.ask(engine, for_all_contexts(rule), 300)
             if not answer.found_none:
                 print(f"{engine} does not prove {rule}: {answer.failure or answer.word}")

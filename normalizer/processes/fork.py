@@ -9,8 +9,9 @@ import pickle
 import signal
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import BinaryIO, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
+from normalizer.errors import LtlError
 from normalizer.processes.worker_main import end_with_parent, sendable
 
 R = TypeVar("R")
@@ -21,12 +22,14 @@ class Overworked(TimeoutError):
 
 
 def forked(call: Callable[[], Iterable[R]], seconds: float, processor_seconds: float = 0) -> Iterator[R]:
-    """What the call yields within `seconds`. Each item may take `processor_seconds`, if that is not 0.
+    """What the call yields within `seconds`, as it comes. Each item may take `processor_seconds`, unless 0.
 
-    Raises what the call raised, `TimeoutError`, or `MemoryError`.
+    Closing the iterator ends the fork. Raises what the call raised, `TimeoutError`, or `MemoryError`.
     """
     if seconds <= 0:
         raise TimeoutError("ran out of time")
+    if not hasattr(os, "fork"):
+        raise LtlError("automata need os.fork, which this system lacks; on Windows, use WSL")
     (reading, writing), (lifeline, held) = os.pipe(), os.pipe()
     if not (child := os.fork()):
         try:
@@ -43,22 +46,30 @@ def forked(call: Callable[[], Iterable[R]], seconds: float, processor_seconds: f
             os._exit(1)
     os.close(writing)
     os.close(lifeline)
-    items: list[R | Exception] = []
-    with open(reading, "rb") as pipe, open(held, "wb"):
-        with suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                items.append(pickle.load(pipe))
+    try:
+        with open(reading, "rb") as pipe:
+            for item in _received(pipe):
+                if isinstance(item, Exception):
+                    raise item
+                yield item
+    except BaseException:
+        os.kill(child, signal.SIGKILL)
+        raise
+    finally:
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    for item in items:
-        if isinstance(item, Exception):
-            raise item
-        yield item
+        os.close(held)
     if status == -signal.SIGALRM:
         raise TimeoutError("ran out of time")
     if status == -signal.SIGPROF:
         raise Overworked("ran out of time")
     if status:  # Without heap or stack, Spot and its BDD library abort, exit or crash.
         raise MemoryError
+
+
+def _received(pipe: BinaryIO) -> Iterator[Any]:
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
 
 
 def _send_all(call: Callable[[], Iterable[object]], pipe: BinaryIO, processor_seconds: float) -> None:

@@ -10,8 +10,10 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from enum import StrEnum
 from typing import Any, Self, TypeVar
 
 R = TypeVar("R")
@@ -22,8 +24,21 @@ _LOWEST_PRIORITY = 19
 _START = "import sys; sys.path[:] = sys.argv[3:]; from normalizer.processes.worker_main import serve; serve()"
 
 
+class Cause(StrEnum):
+    """Why a call in a worker gave no result."""
+
+    TIME = "ran out of time"
+    MEMORY = "ran out of memory"
+    STOPPED = "was stopped"
+    OTHER = "failed"
+
+
 class WorkerFailure(Exception):
-    """A call ran out of time or memory, or its process died. The message says which."""
+    """A call gave no result. A `reason` that is no `Cause` describes some other failure."""
+
+    def __init__(self, reason: Cause | str) -> None:
+        super().__init__(reason)
+        self.cause = reason if isinstance(reason, Cause) else Cause.OTHER
 
 
 class _NotTaken(Exception):
@@ -60,7 +75,7 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 class _Worker:
     def __init__(self, memory: int | None) -> None:
-        self._cause = ""
+        self._cause: Cause | None = None
         # Nothing is ever written to this pipe. The worker ends when our end closes.
         theirs, ours = os.pipe()
         self._lifeline = open(ours, "wb")  # noqa: SIM115
@@ -102,17 +117,17 @@ class _Worker:
                 reply: bytes = pickle.load(replies)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             if self.usable and not taken:
-                self.kill("died")
+                self.kill(Cause.OTHER)
                 raise _NotTaken() from None
             raise WorkerFailure(self._cause or self._death()) from None
         except BaseException:
-            self.kill("was interrupted")
+            self.kill(Cause.STOPPED)
             raise
         return pickle.loads(reply)  # type: ignore[no-any-return]
 
     @contextmanager
     def _within(self, seconds: float) -> Iterator[None]:
-        timer = threading.Timer(seconds, self.kill, ["ran out of time"])
+        timer = threading.Timer(seconds, self.kill, [Cause.TIME])
         timer.daemon = True
         timer.start()
         try:
@@ -123,9 +138,16 @@ class _Worker:
     def _death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
-        self.kill("died")
+        self.kill(Cause.OTHER)
         status = self._process.wait()
         return "its worker died with " + (f"signal {-status}" if status < 0 else f"status {status}")
+
+    def processor_seconds(self) -> float:
+        """What the process has used. Where the system does not tell, the clock stands in."""
+        if sys.platform == "linux":
+            with suppress(OSError):
+                return time.clock_gettime(~self._process.pid << 3 | 2)  # As clock_getcpuclockid(3) gives.
+        return time.monotonic()
 
     def stand_back(self) -> None:
         """Leave the cores to all others. There is no way back from this."""
@@ -133,12 +155,12 @@ class _Worker:
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, self._process.pid, _LOWEST_PRIORITY)
 
-    def kill(self, cause: str) -> None:
+    def kill(self, cause: Cause) -> None:
         self._cause = self._cause or cause
         self._process.kill()
 
     def close(self) -> None:
-        self.kill("the run was stopped")
+        self.kill(Cause.STOPPED)
         self._process.wait()
         for pipe in (self._process.stdin, self._process.stdout, self._lifeline):
             with suppress(OSError):
@@ -155,30 +177,44 @@ class Stop:
     def __init__(self, spare_time: bool = False) -> None:
         self._spare_time = spare_time
         self._lock = threading.Lock()
-        self._running: set[_Worker] = set()
-        self.is_set = False
+        self._running: dict[_Worker, float] = {}
+        self._event = threading.Event()
+
+    @property
+    def is_set(self) -> bool:
+        return self._event.is_set()
+
+    def wait_for_work(self, seconds: float, at_most: float) -> None:
+        """Wait until this is set, or a call has had `seconds` of processor time, however busy the machine."""
+        end, done = time.monotonic() + at_most, 0.0
+        while done < seconds and (left := end - time.monotonic()) > 0:
+            if self._event.wait(min(left, seconds - done + 0.01)):
+                return
+            with self._lock:
+                used = [worker.processor_seconds() - start for worker, start in self._running.items()]
+            done = max(used, default=seconds)
 
     def set(self) -> None:
         with self._lock:
-            self.is_set = True
+            self._event.set()
             for worker in self._running:
-                worker.kill("was stopped")
+                worker.kill(Cause.STOPPED)
 
     @contextmanager
     def _watching(self, worker: _Worker) -> Iterator[None]:
         with self._lock:
             if self.is_set:
-                raise WorkerFailure("was stopped")
-            self._running.add(worker)
+                raise WorkerFailure(Cause.STOPPED)
+            self._running[worker] = worker.processor_seconds()
         try:
             if self._spare_time:
                 worker.stand_back()
             yield
         finally:
             if self._spare_time:
-                worker.kill("was stopped")
+                worker.kill(Cause.STOPPED)
             with self._lock:
-                self._running.remove(worker)
+                del self._running[worker]
 
 
 class Workers:
@@ -208,18 +244,18 @@ class Workers:
                     if returned:
                         return value  # type: ignore[no-any-return]
                     if isinstance(value, TimeoutError):
-                        raise WorkerFailure("ran out of time")
+                        raise WorkerFailure(Cause.TIME)
                     if not isinstance(value, MemoryError):
                         raise value
-                    worker.kill("ran out of memory")
-                    raise WorkerFailure("ran out of memory")
+                    worker.kill(Cause.MEMORY)
+                    raise WorkerFailure(Cause.MEMORY)
         raise WorkerFailure("no worker process could be started")
 
     @contextmanager
     def _worker(self) -> Iterator[_Worker]:
         with self._lock:
             if self._closed:
-                raise WorkerFailure("the run was stopped")
+                raise WorkerFailure(Cause.STOPPED)
             try:
                 worker = self._idle.pop() if self._idle else _Worker(self._memory)
             except OSError as error:
@@ -239,7 +275,7 @@ class Workers:
         with self._lock:
             self._closed = True
             for worker in self._busy:
-                worker.kill("the run was stopped")
+                worker.kill(Cause.STOPPED)
             while self._idle:
                 self._idle.pop().close()
 

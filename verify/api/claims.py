@@ -128,4 +128,4 @@ def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE
     if "==" not in text and ":" not in text and not group_of(text):
         raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
     parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")
-    return prove(shared_portfolio(), parsed, bound, Deadline(timeout))
+    return prove(shared_portfolio(), parsed, bound, Deadline(timeout), built_in=bool(group_of(text)))

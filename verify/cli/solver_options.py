@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def spot_note(portfolio: "Portfolio") -> str:
     failure = portfolio.spot_failure
-    return failure and f"note: Spot {failure}, so the proofs rest on Z3 alone. {how_to_get_spot(failure)}"
+    return failure and f"note: Spot {failure}, so only the symbolic engine proves. {how_to_get_spot(failure)}"
 
 
 def add_solver_options(parser: ArgumentParser) -> None:

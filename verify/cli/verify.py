@@ -134,7 +134,8 @@ def _attempt_rule(check: Callable[[Entry, list[str]], Row], entry: Entry) -> Row
 
 def _prove_rule(portfolio: Portfolio, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
     rule = _read_rule(options, entry, warnings)
-    result = prove(portfolio, rule, options.bound, Deadline(options.timeout))
+    limits, built_in = arguments.reader_of(options).limits, entry.file == _BUILT_IN
+    result = prove(portfolio, rule, options.bound, Deadline(options.timeout), limits, built_in)
     headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
     headline += f"  ({result.message})" if result else ""
     row = row_of(entry.source, result, headline, ("lhs", "rhs"))

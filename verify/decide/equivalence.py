@@ -1,7 +1,6 @@
 """Decide whether two formulas are equivalent, or one implies the other, without a certificate."""
 
 from contextlib import suppress
-from functools import partial
 
 from normalizer.formula import AND, Formula, make, negation
 from normalizer.limits import DEFAULT_LIMITS, Limits
@@ -9,7 +8,7 @@ from normalizer.processes.pool import WorkerFailure
 from verify.decide.portfolio import Answer, Deadline, Portfolio
 from verify.decide.satisfiability import unless_vacuous
 from verify.decide.theory_refinement import Finding, Question
-from verify.engines import BOUNDED, TITLES
+from verify.engines import BOUNDED, KERNEL, TITLES
 from verify.engines.claim import Claim
 from verify.kernel.form import nnf
 from verify.result import EngineContradiction, Result
@@ -43,8 +42,11 @@ def relate(
 
     def decide() -> Result:
         claim = question.claim(make(AND, (lhs, negation(rhs)))) if one_way else question.claim(lhs, rhs)
-        search = partial(_search, question.portfolio, (lhs, rhs), bound, deadline, limits)
-        finding = question.find(claim, search, deadline)
+        finding = question.find(
+            claim,
+            lambda refined: search(question.portfolio, refined, (lhs, rhs), bound, deadline, limits)[0],
+            deadline,
+        )
         if finding.proof:
             return Result(verdict="proved", input=lhs, output=rhs, message=finding.proof)
         if not (word := finding.word):
@@ -66,27 +68,30 @@ def relate(
     return unless_vacuous(question, decide, deadline)
 
 
-def _search(
+def search(
     portfolio: Portfolio,
+    claim: Claim,
     sides: tuple[Formula, Formula],
     bound: int,
     deadline: Deadline,
-    limits: Limits,
-    claim: Claim,
-) -> Finding:
-    """The claim holds if the sides are equivalent. From cheap to dear: a moment on the whole, the parts
-    that differ, a common normal form, a short counterexample, and the rest of the time on the whole."""
+    limits: Limits | None,
+) -> tuple[Finding, list[str]]:
+    """Decide a claim that holds if the sides agree everywhere, and name the engines that proved it.
 
-    def finding(answer: Answer) -> Finding:
+    From cheap to dear: a moment on the whole, the parts that differ, a common normal form within `limits`
+    (None skips that), a short counterexample, and the rest of the time on the whole.
+    """
+
+    def found(answer: Answer) -> tuple[Finding, list[str]]:
         if answer.word:
-            return Finding(portfolio.shortest(claim, answer.word, deadline))
-        return Finding(proof=f"by {TITLES[answer.engine]}")
+            return Finding(portfolio.shortest(claim, answer.word, deadline)), []
+        return Finding(proof=by([answer.engine])), [answer.engine]
 
     left, right = map(nnf, sides)
     if left is right:
-        return Finding(proof="the formulas have the same negation normal form")
+        return Finding(proof="the formulas have the same negation normal form"), [KERNEL]
     if not (answer := portfolio.settle(claim, deadline.left(0.25, _FIRST_TRY))).failure:
-        return finding(answer)
+        return found(answer)
 
     # These load the rewriter, which most questions never need.
     from verify.certified_rewrite import meet_by_rewriting
@@ -95,25 +100,29 @@ def _search(
     parts = differing_parts(left, right)
     on_parts = "" if parts == [(left, right)] else ", on the parts that differ"
     if provers := _parts_agree(portfolio, parts, Deadline(deadline.left(0.2, _FIRST_TRY_ON_PARTS))):
-        return Finding(proof=f"by {provers}{on_parts}")
-    if seconds := deadline.left(0.25):
+        return Finding(proof=by(provers) + on_parts), provers
+    if limits and (seconds := deadline.left(0.25)):
         with suppress(WorkerFailure):
             if portfolio.workers.call(meet_by_rewriting, *sides, seconds, limits, seconds=seconds + 1):
-                return Finding(proof="by checked derivations that lead to the same formula")
+                return Finding(proof="by checked derivations that lead to the same formula"), [KERNEL]
     if (short := portfolio.ask(BOUNDED, claim, deadline.left(0.2), bound)).word:
-        return finding(short)
+        return found(short)
     if provers := _parts_agree(portfolio, parts, Deadline(deadline.left(0.5))):
-        return Finding(proof=f"by {provers}{on_parts}")
+        return Finding(proof=by(provers) + on_parts), provers
     if not (answer := portfolio.settle(claim, deadline.left())).failure:
-        return finding(answer)
+        return found(answer)
     if short.found_none:
         failure = f"no counterexample of up to {bound} positions, which is no proof; {answer.failure}"
-        return Finding(failure=failure, bounded=True)
-    return Finding(failure=f"{short.failure}; {answer.failure}")
+        return Finding(failure=failure, bounded=True), []
+    return Finding(failure=f"{short.failure}; {answer.failure}"), []
 
 
-def _parts_agree(portfolio: Portfolio, parts: list[tuple[Formula, Formula]], deadline: Deadline) -> str:
-    """The names of the engines that proved the parts, or nothing if one part is not proved."""
+def by(provers: list[str]) -> str:
+    return "by " + " and ".join(TITLES[engine] for engine in provers)
+
+
+def _parts_agree(portfolio: Portfolio, parts: list[tuple[Formula, Formula]], deadline: Deadline) -> list[str]:
+    """The engines that proved the parts, or none if one part is not proved."""
     from verify.decide.abstraction import skeletons
 
     provers = set()
@@ -123,6 +132,6 @@ def _parts_agree(portfolio: Portfolio, parts: list[tuple[Formula, Formula]], dea
             if not answer.word:
                 break  # A more exact claim would only take longer.
         if not answer.found_none:
-            return ""
-        provers.add(TITLES[answer.engine])
-    return " and ".join(sorted(provers))
+            return []
+        provers.add(answer.engine)
+    return sorted(provers)

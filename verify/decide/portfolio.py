@@ -1,18 +1,25 @@
-"""Ask the engines. Every answer is replayed, compared with the other engines' answers, and cached."""
+"""The portfolio of engines. Every answer is replayed, compared with the other answers, and cached."""
 
 import threading
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
-from queue import Empty, SimpleQueue
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import cached_property
 from time import monotonic
 from typing import NamedTuple
 
 from normalizer.printers.spot import abbreviate
-from normalizer.processes.pool import Stop, WorkerFailure, Workers
-from verify.engines import BOUNDED, SPOT, SYMBOLIC, TABLEAU, TITLES, dispatch, spot_backend
+from normalizer.processes.pool import Cause, Stop, WorkerFailure, Workers
+from verify.engines import MINISAT, PROVERS, SPOT, SYMBOLIC, TITLES, dispatch, spot_backend
 from verify.engines.claim import Claim
 from verify.lasso import Lasso, shortened
 from verify.result import EngineContradiction
+
+_MOST_CACHED = 4096
+# Time to import a solver, and for it to notice its own time-out before its worker is killed.
+_GRACE = {SPOT: 0.3, SYMBOLIC: 0.5}
+_USUAL_GRACE = 1.5
+# The first prover settles most claims within this much processor time, and then no second worker is needed.
+_HEAD_START = {SYMBOLIC: 0.5, SPOT: 2.0}
 
 
 class Answer(NamedTuple):
@@ -20,56 +27,12 @@ class Answer(NamedTuple):
     failure: str = ""
     """Why the engine gave no answer."""
     engine: str = ""
+    cause: Cause | None = None
 
     @property
     def found_none(self) -> bool:
         """The engine finished, and there is no counterexample within its reach."""
         return self.word is None and not self.failure
-
-
-Run = Callable[[], Answer | None]
-"""None stands for an engine that does not take part. The first always does."""
-
-
-def first_answer(runs: Sequence[Run], head_start: float, patience: float | None = None) -> Answer:
-    """The caller stops those that are still running. Once the first run has given up, the others are
-    waited for only until `patience` seconds from the start."""
-    outcomes: SimpleQueue[tuple[Run, Answer | Exception | None]] = SimpleQueue()
-
-    def report(run: Run) -> None:
-        try:
-            outcomes.put((run, run()))
-        except Exception as error:
-            outcomes.put((run, error))
-
-    start, waiting, unfinished = monotonic(), list(runs), list(runs)
-    failures: list[str] = []
-    while unfinished:
-        if waiting:
-            threading.Thread(target=report, args=[waiting.pop(0)], daemon=True).start()
-        left = None if patience is None or runs[0] in unfinished else max(0, start + patience - monotonic())
-        try:
-            run, outcome = outcomes.get(timeout=head_start if waiting else left)
-        except Empty:
-            if waiting:
-                continue
-            break
-        unfinished.remove(run)
-        if isinstance(outcome, Exception):
-            raise outcome
-        if outcome is not None:
-            if not outcome.failure:
-                return outcome
-            failures.append(outcome.failure)
-    return Answer(failure="; ".join(sorted(failures)))
-
-
-_MOST_CACHED = 4096
-# Time to import a solver, and for Z3 to notice its own time-out before its worker is killed.
-_GRACE = {SPOT: 0.3, TABLEAU: 1.0, BOUNDED: 1.5, SYMBOLIC: 0.5}
-# The first engine settles most claims within this time, and then no second worker is needed.
-_HEAD_START = 0.3
-_SYMBOLIC_HEAD_START = 0.5
 
 
 class Deadline:
@@ -92,79 +55,69 @@ class Portfolio:
         # Loading Spot may kill the worker, but so may something else. Once more tells which.
         for _ in range(2):
             try:
-                return self.workers.call(spot_backend.spot_failure, seconds=60)
+                return self.workers.call(spot_backend.spot_failure, seconds=60, stop=Stop())
             except WorkerFailure as error:
                 failure = f"does not load ({error})"
         return failure
 
     @property
-    def has_spot(self) -> bool:
-        return not self.spot_failure
-
-    @property
-    def prover(self) -> str:
-        """The complete engine that is asked first."""
-        return self.provers[0]
-
-    @property
     def provers(self) -> tuple[str, ...]:
-        return (SPOT, TABLEAU) if self.has_spot else (TABLEAU,)
+        return (SYMBOLIC,) if self.spot_failure else PROVERS
 
-    def decide(self, claim: Claim, seconds: float) -> Answer:
-        """The first answer of the `provers`. They race, so having one more never costs a verdict."""
-        first, *rivals = self.provers
-        if not rivals or (first, 0) in self._answers.get(claim, {}):
-            return self.ask(first, claim, seconds)
-        stop = Stop()
-        runs = [partial(self.ask, engine, claim, seconds, stop=stop) for engine in self.provers]
-        try:
-            return first_answer(runs, _HEAD_START)
-        finally:
-            stop.set()
+    def settle(self, claim: Claim, seconds: float, first: str = SYMBOLIC) -> Answer:
+        """The first answer of a prover. The other one joins `first` late, so having it costs no verdict.
 
-    def settle(self, claim: Claim, seconds: float) -> Answer:
-        """The first answer of any complete engine.
-
-        The symbolic engine is the strongest. Spot joins it late, on spare time, and the Z3 tableau stands
-        in for it only if it fails. So no other engine takes time from it.
+        The symbolic engine is the stronger, so Spot joins it only on time that nothing else wants.
         """
-        for (engine, _), known in self._answers.get(claim, {}).items():
-            if engine != BOUNDED:
-                return known
-        deadline, stop, stop_spot = Deadline(seconds), Stop(), Stop(spare_time=True)
+        if known := self._answers.get(claim, {}).get((first, 0)):
+            return known
+        second = SPOT if first == SYMBOLIC else SYMBOLIC
+        deadline, stop, stop_second = Deadline(seconds), Stop(), Stop(spare_time=second == SPOT)
+        rival: Future[Answer | None] = Future()
 
-        def symbolic() -> Answer:
-            answer = self.ask(SYMBOLIC, claim, seconds, stop=stop)
-            if answer.failure and deadline.left() and not stop.is_set:
-                other = self.ask(TABLEAU, claim, deadline.left(), stop=stop)
-                return Answer(failure=f"{answer.failure}; {other.failure}") if other.failure else other
-            return answer
-
-        def spot() -> Answer | None:
-            worthwhile = deadline.left() and self.has_spot
-            return self.ask(SPOT, claim, deadline.left(), stop=stop_spot) if worthwhile else None
-
-        try:
-            return first_answer([symbolic, spot], _SYMBOLIC_HEAD_START, patience=seconds)
-        finally:
+        def join_late() -> None:
+            try:
+                stop.wait_for_work(_HEAD_START[first], at_most=max(_HEAD_START[first], seconds / 2))
+                joins = not stop_second.is_set and deadline.left() and second in self.provers
+                answer = self.ask(second, claim, deadline.left(), stop=stop_second) if joins else None
+                rival.set_result(answer)
+                if not answer or answer.failure:
+                    return
+            except Exception as error:
+                rival.set_exception(error)
             stop.set()
-            stop_spot.set()
+
+        threading.Thread(target=join_late, daemon=True).start()
+        try:
+            answer, other = self.ask(first, claim, seconds, stop=stop), None
+            if not answer.failure:
+                return answer
+            stop.set()
+            with suppress(TimeoutError):
+                other = rival.result(deadline.left())
+            if other and other.failure:
+                return answer._replace(failure=f"{answer.failure}; {other.failure}")
+            return other or answer
+        finally:
+            stop_second.set()
+            stop.set()
 
     def ask(
         self, engine: str, claim: Claim, seconds: float, bound: int = 0, stop: Stop | None = None
     ) -> Answer:
-        key = engine, bound if engine == BOUNDED else 0
+        key = engine, 0 if engine in PROVERS else bound
         if known := self._answers.get(claim, {}).get(key):
             return known
         try:
             if seconds <= 0:
-                raise WorkerFailure("ran out of time")
-            job, longest = dispatch.counterexample, seconds + _GRACE[engine]
+                raise WorkerFailure(Cause.TIME)
+            job, longest = dispatch.counterexample, seconds + _GRACE.get(engine, _USUAL_GRACE)
             word = self.workers.call(job, engine, claim, bound, seconds, seconds=longest, stop=stop)
         except EngineContradiction as error:
             raise _contradiction(claim, str(error)) from None
         except Exception as error:
-            return Answer(failure=gave_up(engine, error))
+            cause = error.cause if isinstance(error, WorkerFailure) else Cause.OTHER
+            return Answer(failure=gave_up(engine, error), cause=cause)
         if word is not None:
             word = shortened(word)
             if claim.first_difference(word) is None:
@@ -176,9 +129,9 @@ class Portfolio:
 
     def shortest(self, claim: Claim, word: Lasso, deadline: Deadline) -> Lasso:
         """A counterexample with as few positions as a moment's search can find."""
-        moment = Deadline(deadline.left(at_most=1))
+        moment = Deadline(deadline.left(0.5, at_most=2))
         for bound in range(1, min(word.positions, 9)):
-            if shorter := self.ask(BOUNDED, claim, moment.left(), bound).word:
+            if shorter := self.ask(MINISAT, claim, moment.left(), bound).word:
                 return shorter
         return word
 
@@ -188,7 +141,7 @@ class Portfolio:
             words = [(engine, found.word) for (engine, _), found in answers.items() if found.word]
             for (denier, bound), denial in answers.items():
                 for finder, word in words if denial.found_none else ():
-                    if denier != BOUNDED or word.positions <= bound:
+                    if denier in PROVERS or word.positions <= bound:
                         report = (
                             f"{TITLES[denier]} finds no counterexample, but {TITLES[finder]} finds {word}"
                         )

@@ -11,8 +11,12 @@ from normalizer.formula import (
     CONTEXT,
     FALSE,
     HOLE,
+    LIMIT_OPS,
     OR,
+    PAST_OPS,
+    STRONG_OPS,
     TRUE,
+    WEAK_OPS,
     Formula,
     atom,
     make,
@@ -20,60 +24,68 @@ from normalizer.formula import (
     substitute,
     with_args,
 )
+from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.syntax.strict.rule import Rule
+from verify.decide.equivalence import by, search
 from verify.decide.portfolio import Deadline, Portfolio
-from verify.engines import BOUNDED, TITLES
+from verify.engines import BOUNDED, MINISAT, PROVERS
 from verify.engines.claim import Claim, conditions_hold, for_all_contexts
 from verify.lasso import Lasso
-from verify.result import Result
+from verify.result import EngineContradiction, Result
 
-_SECOND_OPINION = 5.0
+_SECOND_OPINION = 10.0
+# Spot's time is exponential in the number of temporal subformulas, and a few milliseconds up to here.
+_MOST_FOR_BOTH_PROVERS = 10
+_TEMPORAL_OPS = {"X", *STRONG_OPS, *WEAK_OPS, *LIMIT_OPS, *PAST_OPS}
 # Each pair of uses is one assumption, and the provers stop far below this.
 _MOST_USES = 50
 _MOST_INSTANCES = 400
 _INSTANCE_SECONDS = 2.0
+_DEEPEST = 3
 
 
-def prove(portfolio: Portfolio, rule: Rule, bound: int, deadline: Deadline) -> Result:
-    """Each complete engine is asked, and the message names those that proved the rule."""
-    uses = sum(node.op == CONTEXT for node in subformulas(*rule.formulas()))
-    if uses > _MOST_USES:
+def prove(
+    portfolio: Portfolio,
+    rule: Rule,
+    bound: int,
+    deadline: Deadline,
+    limits: Limits = DEFAULT_LIMITS,
+    built_in: bool = False,
+) -> Result:
+    """Decide the rule as any equivalence. A small or `built_in` one then gets a proof by each prover."""
+    nodes = list(subformulas(*rule.formulas()))
+    if (uses := sum(node.op == CONTEXT for node in nodes)) > _MOST_USES:
         raise LimitError(
             f"context limit: a rule may fill contexts in {_MOST_USES} ways, and this one has {uses}"
         )
-    has_contexts = uses > 0
-    claim = for_all_contexts(rule) if has_contexts else _concrete(rule)
-    short = portfolio.ask(BOUNDED, claim, deadline.left(0.2), bound)
-    provers: list[str] = []
-    first = short if short.word else portfolio.decide(claim, deadline.left(0.5))
-    if first.failure:
-        first = portfolio.settle(claim, deadline.left(0.5))
-    word, failures = first.word, [first.failure] * bool(first.failure)
-    engines = portfolio.provers if first.engine in portfolio.provers else (first.engine,)
-    for engine in engines if first.found_none else ():
-        if not word:
-            # The first answer is cached, and the others are a second opinion.
-            answer = portfolio.ask(engine, claim, deadline.left(at_most=_SECOND_OPINION))
-            word = answer.word
-            provers += [engine] * answer.found_none
-            failures += [answer.failure] * bool(answer.failure)
-    if provers and not word:
+    claim = for_all_contexts(rule) if uses else _concrete(rule)
+    # Rewriting rests on the built-in rules, so it cannot prove them. Instances of contexts need time too.
+    share = Deadline(deadline.left(0.7 if uses else 1))
+    finding, provers = search(portfolio, claim, claim[:2], bound, share, None if built_in else limits)
+    if finding.proof:
+        notes = [finding.proof]
+        if built_in or sum(node.op in _TEMPORAL_OPS for node in nodes) <= _MOST_FOR_BOTH_PROVERS:
+            engines = [*portfolio.provers, *[BOUNDED] * built_in]
+            answers = [
+                portfolio.ask(one, claim, deadline.left(at_most=_SECOND_OPINION), bound) for one in engines
+            ]
+            if word := next((answer.word for answer in answers if answer.word), None):
+                raise EngineContradiction(f"{rule.name} is proved {finding.proof}, but fails on {word}")
+            if confirmed := [answer.engine for answer in answers if answer.engine in PROVERS]:
+                provers, notes = confirmed, [by(confirmed)]
+            notes += [answer.failure for answer in answers if answer.failure]
+        notes[0] += ", for all contexts" * bool(uses)
         absurd = Claim(TRUE, FALSE, claim.given)
-        if rule.conditions and portfolio.ask(provers[0], absurd, deadline.left(at_most=1)).found_none:
-            failures.append("but only because its conditions never hold at every position")
-        names = " and ".join(TITLES[engine] for engine in provers)
-        message = "; ".join([f"by {names}" + (", for all contexts" if has_contexts else ""), *failures])
-        result = Result(verdict="proved", message=message, provers=tuple(provers))
-    elif has_contexts:
-        reason = "it does not follow from the monotonicity of contexts" if word else "; ".join(failures)
+        if rule.conditions and portfolio.settle(absurd, deadline.left(at_most=_SECOND_OPINION)).found_none:
+            notes.append("but only because its conditions never hold at every position")
+        result = Result(verdict="proved", message="; ".join(notes), provers=tuple(provers))
+    elif uses:
+        reason = finding.failure or "it does not follow from the monotonicity of contexts"
         result = _search_instances(portfolio, rule, bound, deadline, reason)
-    elif word:
-        result = _refuted(portfolio, rule, {}, word, bound, deadline)
-    elif short.found_none:
-        message = "; ".join([f"no counterexample of up to {bound} positions, which is no proof", *failures])
-        result = Result(verdict="bounded", message=message)
+    elif finding.word:
+        result = _refuted(portfolio, rule, {}, finding.word, bound, deadline)
     else:
-        result = Result(verdict="unknown", message="; ".join([short.failure, *failures]))
+        result = finding.undecided()
     return replace(result, rule=rule.name, input=rule.lhs, output=rule.rhs)
 
 
@@ -89,11 +101,11 @@ def _search_instances(
         if not deadline.left():
             break
         claim = _concrete(instance)
-        answer = portfolio.ask(BOUNDED, claim, deadline.left(at_most=_INSTANCE_SECONDS), bound)
+        answer = portfolio.ask(MINISAT, claim, deadline.left(at_most=_INSTANCE_SECONDS), bound)
         tried += answer.found_none
         # The simplest contexts also get a complete search, for differences that lie past the bound.
         if answer.found_none and tried <= 12:
-            answer = portfolio.decide(claim, deadline.left(0.1, _INSTANCE_SECONDS))
+            answer = portfolio.settle(claim, deadline.left(0.1, _INSTANCE_SECONDS))
         if answer.word:
             return _refuted(portfolio, instance, contexts, answer.word, bound, deadline)
     if not tried:
@@ -114,7 +126,7 @@ def _refuted(
     if claim.first_difference(word):
         # With past operators the sides may differ only later. The first position is easier to read.
         at_start = claim._replace(everywhere=False)
-        if earlier := portfolio.ask(BOUNDED, at_start, deadline.left(at_most=1), bound).word:
+        if earlier := portfolio.ask(MINISAT, at_start, deadline.left(at_most=1), bound).word:
             claim, word = at_start, earlier
     word = portfolio.shortest(claim, word, deadline)
     position = claim.first_difference(word)
@@ -123,9 +135,6 @@ def _refuted(
     return Result(
         verdict="refuted", message=message, instance=(instance.lhs, instance.rhs), counterexample=word
     )
-
-
-_DEEPEST = 3
 
 
 def instances(rule: Rule) -> Iterator[tuple[dict[str, Formula], Rule]]:

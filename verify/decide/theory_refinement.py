@@ -74,7 +74,7 @@ class Question:
         """`find`, by the complete engines alone."""
 
         def search(claim: Claim) -> Finding:
-            word, failure, engine = self.portfolio.settle(claim, deadline.left())
+            word, failure, engine, _ = self.portfolio.settle(claim, deadline.left())
             if not word:
                 return Finding(failure=failure, proof="" if failure else f"by {TITLES[engine]}")
             if word.positions**2 * (claim.lhs.size + claim.given.size) < _MOST_WORK_TO_TRIM:

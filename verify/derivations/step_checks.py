@@ -13,7 +13,7 @@ from normalizer.rules.catalogue import rule_named
 from verify.certified_rewrite import Derived
 from verify.decide.abstraction import skeletons
 from verify.decide.portfolio import Answer, Deadline, Portfolio
-from verify.engines import BOUNDED, SPOT
+from verify.engines import BOUNDED, SPOT, SYMBOLIC
 from verify.engines.claim import Claim, for_all_contexts
 from verify.kernel.certificate import RuleStep, read_certificate
 from verify.kernel.checker import EquivalenceClasses, InvalidStep
@@ -21,6 +21,8 @@ from verify.lasso import Lasso
 
 METHODS = ("abstraction", "contexts", "concrete")
 _STEP_SECONDS = 10.0
+# Programs read the counts of the prover that is not Spot under this key too.
+_SECOND_PROVER = "z3-tableau"
 
 
 class _Numbered(NamedTuple):
@@ -57,7 +59,7 @@ class StepChecks:
         self._limits = limits
         self._bound = bound
         self._deadline = deadline
-        self._engines = (BOUNDED, portfolio.prover)
+        self._engines = (BOUNDED, portfolio.provers[0])
         self._settled: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
         self._settled.update({engine: Counter() for engine in self._engines})
 
@@ -80,7 +82,7 @@ class StepChecks:
     def counts(self) -> dict[str, Any]:
         """The value of the key `steps`."""
         report: dict[str, Any] = {"total": self._derived.rules.total(), SPOT: 0}
-        methods = {engine: dict.fromkeys(METHODS, 0) for engine in self._settled}
+        methods: dict[str, Any] = {engine: dict.fromkeys(METHODS, 0) for engine in self._settled}
         rules = {
             rule: {"total": total} | dict.fromkeys(self._settled, 0)
             for rule, total in self._derived.rules.items()
@@ -90,13 +92,15 @@ class StepChecks:
             for (rule, method), count in settled.items():
                 methods[engine][method] += count
                 rules[rule][engine] += count
+        for table in (report, methods, *rules.values()) if SYMBOLIC in methods else ():
+            table[_SECOND_PROVER] = table[SYMBOLIC]
         return report | {"methods": methods, "rules": rules}
 
     def _ask(self, engine: str, claim: Claim) -> Answer:
         seconds = self._deadline.left(at_most=_STEP_SECONDS)
         if engine == BOUNDED:
             return self._portfolio.ask(engine, claim, seconds, self._bound)
-        return self._portfolio.decide(claim, seconds)
+        return self._portfolio.settle(claim, seconds, first=engine)
 
     def _check_rule(self, engine: str, rule: str) -> bool:
         method, claim = _rule_claim(rule)

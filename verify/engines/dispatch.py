@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from verify.engines import SPOT, SYMBOLIC, TABLEAU
+from normalizer.formula import FALSE, OR, join
+from verify.engines import BOUNDED, SAMPLE, SPOT, SYMBOLIC
 from verify.engines.arithmetic.theory import Examined, Theory
 from verify.engines.claim import Claim
 from verify.lasso import Lasso, Letter
 
 
 def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Lasso | None:
-    """A word on which the claim fails. Only `BOUNDED` can miss one. Each engine raises if it gives up."""
+    """A word on which the claim fails. Only a prover never misses one. Each engine raises if it gives up."""
     negations = claim.negations()
     if engine == SYMBOLIC:
         from verify.engines.symbolic import scheduler
@@ -19,13 +20,14 @@ def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Las
         from verify.engines import spot_backend
 
         return spot_backend.find_model(negations)
-    if engine == TABLEAU:
-        from verify.engines import tableau
+    if engine == SAMPLE:
+        from verify.engines import random_lassos
 
-        return tableau.find_model(negations, seconds)
-    from verify.engines import z3_bmc
+        return random_lassos.find_difference(join(OR, negations), FALSE)
+    from verify.engines import lasso_bmc
 
-    return z3_bmc.find_model(negations, bound, seconds)
+    solver = lasso_bmc.z3_sat if engine == BOUNDED else lasso_bmc.minisat
+    return lasso_bmc.find_model(negations, bound, seconds, solver)
 
 
 def examine(

@@ -1,4 +1,4 @@
-"""Remove past operators, for the engines that know only the future."""
+"""Remove past operators for Spot, with the temporal testers of Kesten, Pnueli and Raviv (1998)."""
 
 from normalizer.formula import (
     AND,

@@ -8,7 +8,7 @@ from typing import TypeVar
 from normalizer.formula import Formula
 from normalizer.printers.spot import Layout, abbreviate, atom_text, layout_for
 from verify.kernel.form import Violation, nnf
-from verify.lasso import Lasso, truth, unrolled
+from verify.lasso import Lasso, truth
 from verify.result import Values
 
 T = TypeVar("T")
@@ -20,12 +20,10 @@ _LONGEST_PATH = 8
 
 def timeline(word: Lasso, sides: Mapping[str, Formula], values: Values | None = None) -> list[str]:
     """A column for each position, a row for each variable, atom and side, and a bracket under the loop."""
-    loop, period = len(unrolled(word, *sides.values()).prefix), len(word.cycle)
-    truths = {label: _padded(truth(side, word), period, loop + period) for label, side in sides.items()}
-    # Unrolling for the past is often more than the sides need.
-    while loop > len(word.prefix) and all(row[loop - 1] == row[loop - 1 + period] for row in truths.values()):
-        loop -= 1
+    truths, period = {label: truth(side, word) for label, side in sides.items()}, len(word.cycle)
+    loop = max(map(len, truths.values()), default=word.positions) - period
     count = min(loop + period, MOST_POSITIONS)
+    truths = {label: _padded(row, period, count) for label, row in truths.items()}
     letters = _padded(word.prefix + word.cycle, period, count)
     values = values or {}
     flags = [

@@ -8,14 +8,14 @@ from normalizer.rules.catalogue import paper_number, rule_named
 from normalizer.shell.reading import clipped
 from normalizer.shell.screen import plain
 from normalizer.version import __version__
-from verify.engines import BOUNDED, SPOT, TABLEAU
+from verify.engines import BOUNDED, SPOT, SYMBOLIC
 from verify.reports.rows import STYLES, Row
 from verify.reports.tally import Tally, counted
 
 _COLUMNS = {
     "total": "Steps",
     SPOT: "Proved by Spot",
-    TABLEAU: "Proved by the Z3 tableau",
+    SYMBOLIC: "Proved by the symbolic engine",
     BOUNDED: "Searched by Z3",
 }
 _WORST_FIRST = ("refuted", "error", "unknown", "bounded")

@@ -61,7 +61,8 @@ class Tally:
         self._provers.update(row.record.get("provers", ()))
         steps = row.record.get("steps", {})
         for engine, methods in steps.get("methods", {}).items():
-            self._by_method[engine].update(methods)
+            if engine in TITLES:
+                self._by_method[engine].update(methods)
         for rule, counts in steps.get("rules", {}).items():
             self.by_rule[rule].update(counts)
         if "end_to_end" in steps:

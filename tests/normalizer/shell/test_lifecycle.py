@@ -103,8 +103,8 @@ def test_a_closed_pipe_is_quiet(command):
 def test_the_run_goes_on_after_its_workers_are_killed():
     with started("verify-rules", "-", "--json") as process:
         ask(process, "G(a U b)")
-        for number, command in members(process).items():
-            if "serving" in command:
+        for number in members(process):
+            if number != process.pid:
                 os.kill(number, signal.SIGKILL)
         assert json.loads(ask(process, "(a U b) W c"))["verdict"] == "proved"
         process.stdin.close()

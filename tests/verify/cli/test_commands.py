@@ -125,7 +125,7 @@ def test_without_spot(folder):
     done = run("verify-rules", "--json", "-f", "(a U b) W c", "-f", "G O Fa", **hidden)
     assert done.returncode == 0 and done.stderr.count("conda-forge") == 1
     for steps in (json.loads(line)["steps"] for line in done.stdout.splitlines()):
-        assert (steps["spot"], steps["z3-tableau"]) == (0, steps["total"])
+        assert (steps["spot"], steps["symbolic"], steps["z3-tableau"]) == (0, steps["total"], steps["total"])
     certificate = run("ltl-normalize", "-f", "(a U b) W c", "--certificate", "-", **hidden).stdout
     assert verdicts("ltl-certify", "proof", "-", stdin=certificate, **hidden) == (0, ["proved"])
     assert verdicts("ltl-certify", "equiv", "X[9] a", "X[10] a", **hidden) == (1, ["refuted"])

@@ -2,7 +2,8 @@ from collections import Counter
 
 import pytest
 
-from normalizer import LimitError, LtlError, ParseError, parse
+from corpus.families import wu_star
+from normalizer import LimitError, LtlError, ParseError, normalize, parse
 from normalizer.formula import CONTEXT, JUNCTIONS, join, make, subformulas, substitute
 from normalizer.rules.catalogue import GROUPS, all_rules, paper_number, rule_names
 from normalizer.syntax.strict.rule import parse_rule
@@ -10,7 +11,7 @@ from tests.support import ROOT, needs_spot, records
 from verify import prove_rule, seal
 from verify.decide.portfolio import Answer, Deadline, Portfolio
 from verify.decide.rules import instances, prove
-from verify.engines import BOUNDED, SPOT, TABLEAU
+from verify.engines import BOUNDED, KERNEL, PROVERS, SPOT, SYMBOLIC
 from verify.engines.claim import Claim, for_all_contexts
 from verify.engines.dispatch import counterexample
 from verify.kernel.ledger import LEDGER
@@ -24,7 +25,7 @@ def test_both_provers_prove_the_catalogue():
     status, found = records("verify-rules")
     assert status == 0
     assert [record["rule"] for record in found] == [rule.name for rule in all_rules()]
-    assert all(record["provers"] == [SPOT, TABLEAU] for record in found)
+    assert all(record["provers"] == [SPOT, SYMBOLIC] for record in found)
     assert not [record for record in found if "never hold" in record["message"]]
 
 
@@ -79,10 +80,10 @@ def test_conditions():
 def test_a_rule_that_no_prover_finishes_is_only_bounded(portfolio):
     class WithoutProvers(Portfolio):
         def ask(self, engine, *question, **options):
-            return super().ask(engine, *question) if engine == BOUNDED else Answer(failure="it gave up")
+            return Answer(failure="it gave up") if engine in PROVERS else super().ask(engine, *question)
 
     for text in ("t: p W q == (p U q) | G p", "t: c[GF p] == (GF p & c[1]) | c[0]"):
-        result = prove(WithoutProvers(portfolio.workers), parse_rule(text), 4, Deadline(60))
+        result = prove(WithoutProvers(portfolio.workers), parse_rule(text), 4, Deadline(60), built_in=True)
         assert result.verdict == "bounded" and "up to 4 positions" in result.message
     assert prove(portfolio, parse_rule("t: p == q U r"), 4, Deadline(0)).verdict == "unknown"
 
@@ -151,3 +152,15 @@ def test_a_false_rule_is_not_sealed(tmp_path, monkeypatch):
     monkeypatch.setattr(seal, "LEDGER", tmp_path / "proved.rules")
     assert seal.main() == 1
     assert not seal.LEDGER.exists()
+
+
+def test_a_large_rule_is_decided_like_a_pair():
+    formula = parse(wu_star(40))
+    result = prove_rule(f"{formula} == {normalize(formula)}", timeout=120)
+    assert result and set(result.provers) <= {*PROVERS, KERNEL} and result.provers
+    assert prove_rule(f"!({formula}) == !!!({formula})").provers == (KERNEL,)
+
+
+def test_a_rule_that_holds_at_the_first_position_only_is_refuted():
+    padding = "X[20] q"
+    assert prove_rule(f"Y p | {padding} == {padding}").verdict == "refuted"

@@ -16,7 +16,7 @@ from verify.decide.portfolio import Deadline, Portfolio
 from verify.decide.rules import prove
 from verify.decide.satisfiability import find_conflict, find_witness
 from verify.decide.theory_refinement import Question
-from verify.engines import SPOT, SYMBOLIC, TABLEAU, dispatch
+from verify.engines import SPOT, SYMBOLIC, dispatch
 from verify.engines.claim import Claim
 from verify.testing import formulas
 
@@ -119,7 +119,7 @@ def test_nothing_is_no_formula():
     ("question", "engine"),
     [
         (broken(hanging=[SPOT]), "the symbolic engine"),
-        (broken(SYMBOLIC, SPOT), "the Z3 tableau"),
+        pytest.param(broken(SYMBOLIC), "Spot", marks=needs_spot),
         pytest.param(broken(hanging=[SYMBOLIC]), "Spot", marks=needs_spot),
     ],
 )
@@ -130,8 +130,8 @@ def test_one_engine_is_enough(question, engine):
     assert find_witness(question, parse("GF a & GF !a"), Deadline(60))
 
 
-def test_the_symbolic_engine_proves_a_rule_that_the_others_leave_open():
-    portfolio = broken(SPOT, TABLEAU).portfolio
+def test_the_symbolic_engine_proves_a_rule_that_spot_leaves_open():
+    portfolio = broken(SPOT).portfolio
     assert prove(portfolio, parse_rule("r: c[GF p] == (GF p & c[1]) | c[0]"), 2, Deadline(60)).provers == (
         SYMBOLIC,
     )
@@ -139,7 +139,7 @@ def test_the_symbolic_engine_proves_a_rule_that_the_others_leave_open():
 
 
 def test_no_engine_is_no_verdict():
-    question = broken(SYMBOLIC, SPOT, TABLEAU)
+    question = broken(SYMBOLIC, SPOT)
     result = find_witness(question, parse("a & !a"), Deadline(60))
     assert result.verdict == "unknown" and "it broke" in result.message
     assert relate(question, parse("G a"), parse("F a"), 6, Deadline(60), one_way=True).verdict == "bounded"

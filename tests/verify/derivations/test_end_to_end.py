@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from corpus.families import wu_star
 from normalizer import normalize, parse
 from normalizer.formula import FALSE, TRUE, atom, substitute
-from normalizer.processes.pool import WorkerFailure
+from normalizer.processes.pool import Cause, WorkerFailure
 from tests.support import records, run
 from verify import EngineContradiction, Lasso
 from verify.decide.portfolio import Deadline, Portfolio
 from verify.derivations.end_to_end import compare_whole
-from verify.engines import BOUNDED, dispatch, random_lassos, sat_bmc
+from verify.engines import BOUNDED, MINISAT, dispatch, lasso_bmc, random_lassos
 from verify.engines.claim import Claim
 from verify.engines.random_lassos import find_difference
 from verify.testing import formulas
@@ -23,11 +23,13 @@ class InProcess:
         return function(*args)
 
 
-@given(formulas(max_size=10), formulas(max_size=10), st.integers(1, 5))
-def test_the_circuit_agrees_with_z3_and_the_evaluator(first, second, bound):
+@given(formulas(max_size=10), formulas(max_size=10, past=True), st.integers(1, 5))
+def test_minisat_agrees_with_z3_and_the_evaluator(first, second, bound):
     for other in (second, normalize(first)):
-        word = sat_bmc.find_difference(first, other, bound)
-        assert bool(word) == bool(dispatch.counterexample(BOUNDED, Claim(first, other), bound, 60))
+        word, by_z3 = (
+            dispatch.counterexample(one, Claim(first, other), bound, 60) for one in (MINISAT, BOUNDED)
+        )
+        assert bool(word) == bool(by_z3)
         assert not word or (word.positions == bound and word.satisfies(first) != word.satisfies(other))
 
 
@@ -39,13 +41,13 @@ def test_the_search_finds_differences(portfolio, first, second):
 
 def test_a_search_that_gives_up_leaves_only_the_sample(monkeypatch):
     class Impatient(InProcess):
-        def call(self, function, *args, seconds):
+        def call(self, function, *args, seconds, stop=None):
             try:
                 return function(*args)
             except TimeoutError:
-                raise WorkerFailure("ran out of time") from None
+                raise WorkerFailure(Cause.TIME) from None
 
-    monkeypatch.setattr(sat_bmc, "_MOST_CONFLICTS", 1)
+    monkeypatch.setattr(lasso_bmc, "_MOST_CONFLICTS", 1)
     formula = parse(wu_star(8))
     assert compare_whole(Portfolio(Impatient()), formula, normalize(formula), 6, Deadline(60)) == (
         "sampled",
@@ -96,8 +98,10 @@ def test_a_deep_formula_is_sampled_and_a_fault_in_it_is_found(portfolio):
 
 def test_a_check_that_did_not_run_is_unknown(portfolio):
     assert compare_whole(portfolio, parse(wu_star(20)), TRUE, 6, Deadline(0)).outcome == "unknown"
-    with pytest.raises(MemoryError):
-        find_difference(parse("Y " * 1000 + "a"), TRUE)
+
+
+def test_the_sample_takes_a_deep_past():
+    assert not find_difference(parse("Y " * 1000 + "a"), TRUE).satisfies("Y " * 1000 + "a")
 
 
 def test_a_sample_word_that_does_not_replay_fails_loudly(monkeypatch):

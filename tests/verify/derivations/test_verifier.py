@@ -20,12 +20,12 @@ from verify.decide.equivalence import compare
 from verify.decide.portfolio import Deadline, Portfolio
 from verify.decide.rules import prove
 from verify.derivations.verifier import Verifier
-from verify.engines import BOUNDED, SPOT, TABLEAU, dispatch
+from verify.engines import BOUNDED, PROVERS, SPOT, SYMBOLIC, dispatch
 from verify.engines.claim import Claim
 from verify.kernel.form import nnf
 from verify.testing import assert_equivalent, formulas, lassos
 
-PROVER = SPOT if HAS_SPOT else TABLEAU
+PROVER = SPOT if HAS_SPOT else SYMBOLIC
 ALWAYS_A = Lasso(("a",), (), (frozenset("a"),))
 
 
@@ -40,7 +40,7 @@ class Rigged:
     def call(self, function, *args, seconds, stop=None):
         if (
             function is dispatch.counterexample
-            and (role := "z3" if args[0] == BOUNDED else "prover") in self.answers
+            and (role := "prover" if args[0] in PROVERS else "z3") in self.answers
         ):
             if isinstance(self.answers[role], Exception):
                 raise self.answers[role]
@@ -167,14 +167,16 @@ def test_formulas_shrink_to_the_culprit():
 
 
 @needs_spot
-def test_the_tableau_decides_where_spot_gives_up():
+def test_the_symbolic_engine_decides_where_spot_gives_up():
     fair = " & ".join(f"GF a{i}" for i in range(34))
     assert equivalent(f"{fair} & G(a0 -> XG !a0)", "0", timeout=120)
 
 
 @needs_spot
 @pytest.mark.parametrize("failure", ["raises", "hangs"])
-def test_a_spot_that_fails_weakens_no_verdict(failure):
+def test_a_spot_that_fails_weakens_no_verdict(failure, monkeypatch):
+    monkeypatch.setattr("verify.decide.portfolio._HEAD_START", dict.fromkeys(PROVERS, 0.01))
+
     class BadSpot(Rigged):
         def call(self, function, *args, seconds, stop=None):
             if args[:1] != (SPOT,):
@@ -187,9 +189,9 @@ def test_a_spot_that_fails_weakens_no_verdict(failure):
     result = compare(portfolio, parse("a U b"), parse("b M (a | b)"), 6, Deadline(60))
     assert result and result.message == "by the symbolic engine"
     assert compare(portfolio, parse("X[9] a"), parse("X[10] a"), 6, Deadline(60)).verdict == "refuted"
-    assert prove(portfolio, parse_rule("r: p W q == (p U q) | G p"), 4, Deadline(60)).provers == (TABLEAU,)
+    assert prove(portfolio, parse_rule("r: p W q == (p U q) | G p"), 4, Deadline(60)).provers == (SYMBOLIC,)
     result = verify(Portfolio(BadSpot()), "G(a U b)")
-    assert result and result.steps[TABLEAU] == result.steps["total"]
+    assert result and result.steps[SYMBOLIC] == result.steps["z3-tableau"] == result.steps["total"]
 
 
 def test_a_wrong_step_has_the_number_that_the_checker_gives_it(portfolio):

@@ -1,4 +1,8 @@
-"""Search ever longer lassos of a tableau, in one growing SAT problem. Finding none proves nothing."""
+"""Bounded model checking on the tableau (Biere, Cimatti, Clarke and Zhu, 1999), in one growing SAT problem.
+
+It searches ever longer lassos, and finding none proves nothing. It only copies the clauses of the
+transition system, so it is no encoding of LTL of its own.
+"""
 
 from pysat.solvers import Cadical195
 

@@ -1,9 +1,13 @@
 """Visit the states one by one, depth first. This suits counters, whose paths are long and hardly branch.
 
-A strongly connected component is either fair, or all its states postpone one eventuality. Then it is a trap.
+This is Couvreur's emptiness check ("On-the-fly verification of linear temporal logic", 1999). A strongly
+connected component is either fair, or all its states postpone one eventuality. Then it is a trap.
 """
 
-from verify.engines.fair_cycles import Edge, fair_lasso
+from collections import deque
+from collections.abc import Callable, Container
+from functools import partial
+
 from verify.engines.symbolic.successors import Search, Step, Successors
 from verify.engines.symbolic.transition_system import State, System
 from verify.lasso import Lasso
@@ -44,7 +48,7 @@ def search(system: System) -> Search:
                 postponed &= earlier
             roots.append((first, postponed))
             if not postponed:
-                return _word(steps, live)
+                return _word(system, live, list(live)[first:])
             continue
         path.pop()
         cores[state] = steps.core()
@@ -56,15 +60,38 @@ def search(system: System) -> Search:
     return steps.traps
 
 
-def _word(steps: Successors, live: dict[State, list[Step]]) -> Lasso:
-    def edges(state: State) -> list[Edge]:
-        return [
-            Edge(target, frozenset(steps.obligations(target & steps.system.eventualities)), letter)
-            for letter, target in live[state]
-            if target in live
-        ]
+def _word(system: System, graph: dict[State, list[Step]], component: list[State]) -> Lasso:
+    """A way into a fair component, and a cycle in it on which no eventuality is always postponed."""
+    inside, entry = set(component), component[0]
+    prefix = [] if entry == system.start else _path(graph, system.start, graph, entry.__eq__)
+    cycle: list[Step] = []
+    state, postponed = entry, system.eventualities & entry
+    while postponed:
+        cycle += _path(graph, state, inside, partial(_fulfils, postponed))
+        state = cycle[-1].target
+        postponed &= state
+    cycle += _path(graph, state, inside, entry.__eq__)
+    return system.word([step.letter for step in (*prefix, *cycle)], len(prefix))
 
-    found = fair_lasso(steps.system.start, edges)
-    assert found
-    prefix, cycle = found
-    return steps.system.word([edge.letter for edge in (*prefix, *cycle)], len(prefix))
+
+def _fulfils(eventualities: State, state: State) -> bool:
+    return bool(eventualities & ~state)
+
+
+def _path(
+    graph: dict[State, list[Step]], source: State, within: Container[State], is_goal: Callable[[State], bool]
+) -> list[Step]:
+    """A shortest way of one step or more."""
+    reached_by: dict[State, tuple[State, Step]] = {}
+    queue = deque([source])
+    while not (reached_by and is_goal(queue[0])):
+        state = queue.popleft()
+        for step in graph[state]:
+            if step.target in within and step.target not in reached_by:
+                reached_by[step.target] = state, step
+                queue.append(step.target)
+    state, path = queue[0], list[Step]()
+    while not path or state != source:
+        state, step = reached_by[state]
+        path.append(step)
+    return path[::-1]

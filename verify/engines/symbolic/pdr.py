@@ -1,5 +1,6 @@
-"""Property-directed reachability (IC3), from one eventuality to the next.
+"""Property-directed reachability (Bradley's IC3, 2011), from one eventuality to the next.
 
+The frames and the queue follow Eén, Mishchenko and Brayton (2011).
 A path grows by a way to a state that is free of the next eventuality, until it closes a fair loop.
 Where there is no such way, IC3 ends with an inductive set of states that postpone the eventuality for
 ever. That is a trap: all later steps avoid it, and the path backs out of it.

@@ -1,9 +1,12 @@
-"""The symbolic tableau of a formula, as clauses. `proved` trusts this file and `invariant.py`.
+"""The symbolic tableau of a formula, as clauses. `proved` trusts this file and `invariant_check.py`.
 
 A state is a set of obligations, written as a bit mask. An obligation says that a formula must hold at this
 position, or that a formula may not be taken to have held at the last one. Fewer obligations are never
 worse. The formula has a model exactly if some infinite path from `start` is free of each eventuality
 infinitely often.
+
+The tableau is that of Clarke, Grumberg and Hamaguchi ("Another look at LTL model checking", 1994), on the
+negation normal form and with the one-sided clauses of Plaisted and Greenbaum (1986).
 """
 
 from collections.abc import Iterable, Sequence
