@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from normalizer.errors import AtomWarning, LtlError, ParseError
 from normalizer.files.entries import Entry
-from normalizer.files.formats import Layout, NoProperties, entries_in
+from normalizer.files.formats import Layout, NoProperties, entries_in, split_column
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
 from normalizer.properties import Property
@@ -18,6 +18,7 @@ def read(
     syntax: str | None = None,
     params: Mapping[str, int] | None = None,
     *,
+    column: str | int | None = None,
     whole_words: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     on_error: Callable[[LtlError], object] | None = None,
@@ -25,15 +26,17 @@ def read(
     """The properties of a file, each with its `formula`, `name` and `line`.
 
     Without a `syntax`, the suffix chooses it. `params` sets the parameters of a TLSF specification.
+    In a table, `column` is the header, the key or the number from 1 of the column with the formulas.
     A property that cannot be read raises an `LtlError`. With `on_error`, that function gets the
     error, and the other properties are returned.
     """
     check_choice("syntax", syntax or "spot", SYNTAXES)
     numbers = tuple((name, _number(name, value)) for name, value in (params or {}).items())
-    name = os.fspath(path)
+    name, own_column = split_column(os.fspath(path))
+    layout = Layout(limits.max_input, syntax, column=own_column or (None if column is None else str(column)))
     properties = []
     said = set()
-    for entry in _entries(name, Layout(limits.max_input, syntax)):
+    for entry in _entries(name, layout):
         try:
             properties.append(found := entry.read(whole_words, limits, numbers))
         except LtlError as error:

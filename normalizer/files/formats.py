@@ -10,10 +10,20 @@ from typing import NamedTuple
 
 from normalizer.errors import LtlError, line_and_column
 from normalizer.files.encodings import chunks, lines, tidied
-from normalizer.files.entries import Entry, Model
+from normalizer.files.entries import Entry, Line, Model, split_name
+from normalizer.readers.diagnostics import PRISM_ADVICE, PRISM_OPERATOR, Ambiguity
 from normalizer.readers.spot.glued_names import glued_names, names_in
 
 MODEL_SUFFIXES = {".tlsf": "tlsf", ".smv": "smv", ".pml": "spin"}
+FORMULA_SUFFIXES = (".ltl", *MODEL_SUFFIXES)
+TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
+_PRISM_SUFFIXES = (".props", ".prop", ".pctl", ".csl", ".prism")
+_PRISM_PROPERTY = rf'(?m){PRISM_OPERATOR}|^[ \t]*(?:label[ \t]+"|(?:"[^"\n]*"[ \t]*:[ \t]*)?[AE][ \t]*\[)'
+# A name that is, or has, one of these words may have been meant as a part of the formula.
+_OPERATOR_WORD = re.compile(
+    r"\A(?:[FGX]+|(?i:always|never|eventually|globally|finally|next|not))\Z|\A[FGX]+ | [UWR] "
+)
 _BLANK = r"[\s\u200b\ufeff]*"
 _SKIPPED = re.compile(rf"{_BLANK}(?:$|#|//|/\*(?:(?!\*/|/\*).)*\*/\s*$)")
 _PROMELA_WORDS = (
@@ -33,6 +43,7 @@ _MODEL_SIGNS = {
 }
 # A model is mostly not its properties.
 _MODEL_ALLOWANCE = 20
+_TABLE_ALLOWANCE = 20
 
 
 class NoProperties(LtlError):
@@ -48,17 +59,42 @@ class Layout(NamedTuple):
     has_formulas: bool = True
     """False for rules and certificates, whose syntax is fixed."""
     tidy: bool = True
+    column: str | None = None
+    """The header, key or number of the column of a table that holds the formulas."""
+
+
+def split_column(path: str) -> tuple[str, str | None]:
+    """The file and the column of `FILE.csv/3`, which is Spot's spelling. Any other path has no column."""
+    file, _, column = path.rpartition("/")
+    is_column = file.lower().endswith(TABLE_SUFFIXES + WORKBOOK_SUFFIXES) or re.fullmatch("-?[0-9]+", column)
+    if column and is_column and os.path.isfile(file) and not file.lower().endswith(FORMULA_SUFFIXES):
+        return file, column
+    return path, None
 
 
 def entries_in(descriptor: int, file: str, layout: Layout, note: Callable[[str], None]) -> Iterator[Entry]:
     """The entries, and one with no text for each blank line. Lines are read only as far as is needed."""
     text = chunks(descriptor)
     head = next(text, "")
+    suffix = os.path.splitext(file)[1].lower()
+    if layout.has_formulas:
+        _refuse_unread_format(head, suffix)
     # A stray zero byte spoils one line. Several mean that this is no text at all.
     if head.count("\0") > 4:
         raise LtlError("this is a binary file, not text")
     rows = lines(chain([head], text), layout.longest)
-    suffix = os.path.splitext(file)[1].lower()
+    is_table = suffix in TABLE_SUFFIXES and layout.has_formulas and not layout.whole_file
+    if is_table or (layout.column is not None and suffix not in FORMULA_SUFFIXES):
+        from normalizer.files.tables import TableReader
+
+        syntax = layout.syntax or "spot"
+        whole = _whole_table(rows, layout.longest)
+        table = TableReader(syntax, layout.column, note).lines(whole, suffix, may_be_lines=not is_table)
+        if table is not None:
+            words = cache(lambda: names_in("\n".join(line.text for line in table)))
+            yield from _line_entries(file, table, syntax, layout, words)
+            return
+        rows = iter(whole.split("\n"))
     named = MODEL_SUFFIXES.get(suffix) if layout.has_formulas else None
     syntax = layout.syntax or named or "spot"
     is_model = syntax == named
@@ -80,11 +116,49 @@ def entries_in(descriptor: int, file: str, layout: Layout, note: Callable[[str],
             yield bare_entry(file, 1, whole, syntax, layout.tidy)
         return
     names = cache(lambda: _names_in_file(descriptor, head, layout.longest))
-    for number, row in enumerate(rows, 1):
-        if not row.strip():
+    numbered = (Line(number, row) for number, row in enumerate(rows, 1))
+    yield from _line_entries(file, numbered, syntax, layout, names)
+
+
+def _line_entries(
+    file: str, numbered: Iterable[Line], syntax: str, layout: Layout, names: Callable[[], set[str]]
+) -> Iterator[Entry]:
+    for number, text, name, ambiguities, is_cell, problem in numbered:
+        if problem:
+            yield Entry(file, number, text or " ", problem, name=name)
+        elif not text.strip():
             yield Entry(file, number, "")
-        elif not _SKIPPED.match(row) and not (syntax == "smv" and row.lstrip().startswith("--")):
-            yield bare_entry(file, number, row, syntax, layout.tidy, names if layout.has_formulas else set)
+        elif not is_cell and (_SKIPPED.match(text) or (syntax == "smv" and text.lstrip().startswith("--"))):
+            continue
+        elif not layout.has_formulas:
+            yield bare_entry(file, number, text, syntax, layout.tidy)
+        else:
+            label, text = split_name(text, syntax)
+            if label and _OPERATOR_WORD.search(label):
+                message = f"{label} is read as the name of this property, not as a part of its formula"
+                ambiguities += (Ambiguity("name", 0, message),)
+            entry = bare_entry(file, number, text, syntax, layout.tidy, names)
+            if name or label or ambiguities or is_cell:
+                entry = entry._replace(
+                    name=name or label or entry.name, ambiguities=ambiguities, is_cell=is_cell
+                )
+            yield entry
+
+
+def _whole_table(rows: Iterable[str], longest: int) -> str:
+    text = _joined(rows, longest * _TABLE_ALLOWANCE, strip=False)
+    if len(text) > longest * _TABLE_ALLOWANCE:
+        raise LtlError(f"this table is longer than {_TABLE_ALLOWANCE} times --max-input: raise that")
+    return text
+
+
+def _refuse_unread_format(head: str, suffix: str) -> None:
+    if suffix in WORKBOOK_SUFFIXES or (suffix in TABLE_SUFFIXES and head.startswith("PK\x03\x04")):
+        raise LtlError(
+            "this is a spreadsheet's own format, which is not read: save the sheet as CSV, and name that"
+        )
+    if suffix in _PRISM_SUFFIXES and re.search(_PRISM_PROPERTY, head):
+        raise LtlError(f"this is a property file of PRISM, which is not read: {PRISM_ADVICE}")
 
 
 def bare_entry(
@@ -145,7 +219,7 @@ def _refuse_model(head: str, syntax: str) -> None:
             raise LtlError(f"this is {kind}, not a list of formulas: {advice}")
 
 
-def _joined(rows: Iterable[str], longest: int) -> str:
+def _joined(rows: Iterable[str], longest: int, strip: bool = True) -> str:
     """The text, cut off soon after it passes `longest`."""
     kept, length = [], 0
     for row in rows:
@@ -153,7 +227,7 @@ def _joined(rows: Iterable[str], longest: int) -> str:
         length += len(row) + 1
         if length > longest + 1:
             return "\n".join(kept)
-    return "\n".join(kept).rstrip()
+    return "\n".join(kept).rstrip() if strip else "\n".join(kept)
 
 
 def _model_entries(

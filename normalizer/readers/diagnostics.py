@@ -22,6 +22,11 @@ class Ambiguity(NamedTuple):
 LTLF = "belongs to LTLf, the logic of finite traces, and ltlcert reads LTL on infinite traces only"
 CTL = "belongs to CTL, which is not supported: use LTL"
 STRONG_NEXT = "X[!] is read as X: a strong next matters on finite traces only, and this is LTL, not LTLf"
+PRISM_OPERATOR = r"\b[PRS](?:min|max)?(?:\{[^{}]{,80}\})?(?:min|max)?\s*(?:=\s*\?|[<>]=?\s*[0-9.]+)\s*\["
+PRISM_ADVICE = (
+    "copy the LTL formula out of P=? [ … ], and bracket the operand of each temporal operator,"
+    " since PRISM reads F a & b as F(a & b)"
+)
 
 
 class Reading(NamedTuple):

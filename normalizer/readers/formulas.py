@@ -12,7 +12,7 @@ from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
 from normalizer.properties import NO_TYPES, Domain, Property
-from normalizer.readers.diagnostics import CTL, LTLF, Ambiguity, Reading
+from normalizer.readers.diagnostics import CTL, LTLF, PRISM_ADVICE, PRISM_OPERATOR, Ambiguity, Reading
 from normalizer.readers.spot.ambiguity import AmbiguityParser
 
 SYNTAXES = ("spot", "tlsf", "smv", "spin", "owl", "lbt")
@@ -80,7 +80,8 @@ def _property(source: FormulaLike, setting: Setting) -> Property:
     return Property(from_spot(source))
 
 
-def read_text(text: str, setting: Setting) -> Property:
+def read_text(text: str, setting: Setting, with_advice: bool = True) -> Property:
+    """`with_advice` adds to an error the name of any other syntax that reads the text."""
     if setting.syntax == "spot":
         parser = AmbiguityParser(text, setting.whole_words, setting.limits)
         try:
@@ -94,7 +95,7 @@ def read_text(text: str, setting: Setting) -> Property:
         return _described(_reading(text, setting), text, setting, is_spot=False)
     except ParseError as error:
         # A parser sees the text without its comments.
-        reason = error.reason + _other_syntax(text, setting, error)
+        reason = error.reason + (_other_syntax(text, setting, error) if with_advice else "")
         raise type(error)(reason, text, min(error.offset, len(text))) from None
 
 
@@ -160,6 +161,8 @@ def _other_syntax(text: str, setting: Setting, error: ParseError) -> str:
         or CTL in error.reason
     ):
         return ""
+    if re.search(PRISM_OPERATOR, text):
+        return f"; this is a property of PRISM: {PRISM_ADVICE}"
     for syntax in ("spot", "smv", "spin", "owl", "lbt", "tlsf"):
         if syntax != setting.syntax:
             try:

@@ -8,7 +8,7 @@ from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES
 from normalizer.processes import cores
 from normalizer.readers.formulas import SYNTAXES
-from normalizer.shell.inputs import Inputs
+from normalizer.shell.inputs import ARGUMENT, Entry, Inputs
 from normalizer.shell.reading import Reader
 from normalizer.version import __version__
 
@@ -69,6 +69,9 @@ def command(program: str, description: str, examples: str, timeout: float | None
     add(
         "--param", type=_parameter, action="append", default=[], metavar="NAME=VALUE", help="a TLSF parameter"
     )
+    add(
+        "--column", metavar="COLUMN", help="of a table, with the formulas: a header, a key or a number from 1"
+    )
     add("--strict", action="store_true", help="make each warning an error")
     add("--whole-file", action="store_true", help="read each file as one item, not one a line")
     add("--whole-words", action="store_true", help="read FULL and Grant as atoms, not as F(ULL) and G(rant)")
@@ -83,7 +86,9 @@ def command(program: str, description: str, examples: str, timeout: float | None
 
 
 def add_formulas(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder of such files, or -")
+    parser.add_argument(
+        "paths", nargs="*", metavar="PATH", help="a file of formulas, a model, a table, a folder, or -"
+    )
     parser.add_argument(
         "-f", "--formula", dest="formulas", action="append", default=[], metavar="FORMULA", help="one formula"
     )
@@ -116,5 +121,15 @@ def inputs_of(options: Namespace) -> Inputs:
 
 def inputs_from(options: Namespace, paths: Sequence[str], formulas: Sequence[str] = ()) -> Inputs:
     return Inputs(
-        paths, formulas, longest=options.max_input, whole_file=options.whole_file, syntax=options.syntax
+        paths,
+        formulas,
+        longest=options.max_input,
+        whole_file=options.whole_file,
+        syntax=options.syntax,
+        column=options.column,
     )
+
+
+def formula_argument(options: Namespace, number: int, text: str, place: str = ARGUMENT) -> Entry:
+    """A FORMULA on the command line, which may be the path of a file of properties."""
+    return inputs_from(options, []).argument(number, text, place)

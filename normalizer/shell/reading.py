@@ -6,12 +6,16 @@ from typing import NamedTuple
 from normalizer.errors import LtlError, ParseError, Warned
 from normalizer.formula import Formula
 from normalizer.limits import Limits
-from normalizer.properties import Property
+from normalizer.properties import Property, conjunction
 from normalizer.readers.formulas import spot_text
 from normalizer.shell.inputs import ARGUMENT, Entry
 
 _CUT_HINT = "\n  If the file is one formula on several lines, use --whole-file."
 _SHOWN_INPUT = 4000
+
+
+class _PartError(LtlError):
+    """Holds the entry and the error of one property of a file that stands for a formula."""
 
 
 class Reader(NamedTuple):
@@ -26,11 +30,17 @@ class Reader(NamedTuple):
         return self.read(entry, warnings).formula
 
     def read(self, entry: Entry, warnings: list[str]) -> Property:
-        if entry.file == ARGUMENT:
-            entry = entry._replace(syntax=self.syntax)
+        if entry.parts:
+            return conjunction([self._part(part, warnings) for part in entry.parts])
         found = entry.read(self.whole_words, self.limits, self.params)
         self.warn(entry, found.warnings, warnings)
         return found
+
+    def _part(self, entry: Entry, warnings: list[str]) -> Property:
+        try:
+            return self.read(entry, warnings)
+        except LtlError as error:
+            raise _PartError(entry, error) from None
 
     def warn(self, entry: Entry, ambiguities: Iterable[str], warnings: list[str]) -> None:
         if self.strict and (reasons := "; ".join(ambiguities)):
@@ -54,9 +64,12 @@ def described(entry: Entry, warnings: Iterable[str]) -> dict[str, object]:
 
 def failure(entry: Entry, error: Exception, multiline: bool = True) -> tuple[str, str]:
     """The verdict and the message for an exception. `multiline` says that `--whole-file` could help."""
+    if isinstance(error, _PartError):
+        return failure(*error.args)
     if isinstance(error, ParseError):
         place = f"{entry.file}:{entry.line + error.line - 1}:{error.column}"
-        hint = _CUT_HINT if multiline and entry.file != ARGUMENT and _looks_cut(error) else ""
+        is_line = multiline and entry.file != ARGUMENT and not entry.is_cell
+        hint = _CUT_HINT if is_line and _looks_cut(error) else ""
         if "PSL" in error.reason and error.text.startswith('{"version"'):
             return "error", f"{place}: error: this is a certificate, not a formula: use ltl-certify proof"
         return "error", f"{place}: error: {error.reason}\n{error.excerpt()}{hint}"

@@ -16,6 +16,8 @@ POLL = "poll"
 """Promela's `channel?[message]`."""
 WORD_CONSTANT = "0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+"
 DECIMAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
+STRING = '"[^"]*"'
+"""A string constant is a NUMBER leaf, with its quotes."""
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "%", MINUS})
 _LEVELS = {operator.op: operator.level for operator in (*TERMS.infix.values(), *TERMS.prefix.values())}
 _DEEPEST = 200
@@ -38,7 +40,7 @@ class TermParser(TreeParser):
 
     dialect = TERMS
     name_pattern = r"[A-Za-z_][A-Za-z0-9_$#]*|`[^`]+`"
-    number_pattern = f"{WORD_CONSTANT}|{DECIMAL}"
+    number_pattern = f"{WORD_CONSTANT}|{DECIMAL}|{STRING}"
     symbols = "?[ ??["
 
     def _named(self, node: Node, position: int) -> tuple[Node, int]:

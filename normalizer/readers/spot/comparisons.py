@@ -4,15 +4,21 @@ import re
 from itertools import pairwise
 
 from normalizer.errors import ParseError
-from normalizer.readers.spot.spellings import is_operator_call
+from normalizer.readers.spot.spellings import PROPOSITION, is_operator_call
 from normalizer.syntax.dialects import ARITHMETIC, ARITHMETIC_RELATIONS
-from normalizer.syntax.parse_tree import CALL, NAME, Node, TreeParser
+from normalizer.syntax.parse_tree import CALL, INDEX, NAME, NUMBER, Node, TreeParser
 from normalizer.syntax.strict.precedence import Pending
 from normalizer.syntax.strict.tokens import SPACE
-from normalizer.syntax.terms import DECIMAL
+from normalizer.syntax.terms import DECIMAL, is_variable, nodes_of
 
 # `a <- b` could be meant as an implication, so it is no comparison. `x<-1` is one.
 RELATION = re.compile(rf"{SPACE}(==(?!>)|!=|<=(?!=?>)|>=|<(?![>=]|-(?![0-9]))|>|=(?![>=<])|[≤≥≠])")
+
+_STRING = r"""["“][^"“”\\`\n]*["”]|['‘][^"'‘’\\`\n]*['’]"""
+
+
+def is_string(node: Node) -> bool:
+    return node.op == NUMBER and node.text.startswith('"')
 
 
 class _NoTerm(ParseError):
@@ -25,7 +31,7 @@ class _NoTerm(ParseError):
 
 class Comparisons(TreeParser):
     dialect = ARITHMETIC
-    number_pattern = DECIMAL
+    number_pattern = f"{DECIMAL}|{_STRING}"
     symbols = "-> --> -- /\\ /* // []"
     blank_after_name = False
     _none_before = 0
@@ -54,7 +60,26 @@ class Comparisons(TreeParser):
                 raise ParseError(reason, self.text, position) from None
             sides.append(side)
         found = [Node(op, pair, start) for op, pair in zip(relations, pairwise(sides), strict=True)]
+        for comparison in found:
+            self._check_strings(comparison)
         return (found, end) if found else None
+
+    def _check_strings(self, comparison: Node) -> None:
+        left, right = comparison.args
+        for parent in nodes_of(comparison):
+            string = next(filter(is_string, parent.args), None) if parent.op not in (CALL, INDEX) else None
+            other = left if string is right else right
+            if string and not (parent.op in ("==", "!=") and (other.op == CALL or is_variable(other, True))):
+                reason = (
+                    "text in quotes is a string here, and can only be compared with a variable, by == or !="
+                )
+                raise ParseError(reason, self.text, string.offset)
+
+    def _start(self, position: int, pending: list[Pending]) -> tuple[Node | None, int]:
+        node, end = super()._start(position, pending)
+        if node and node.op == NUMBER and not node.text[0].isdigit():
+            node.text = f'"{node.text[1:-1]}"'
+        return node, end
 
     def compound_name(self, start: int) -> tuple[Node, int] | None:
         """A name such as `flag[0]`, `worker@done` or `at(robot, kitchen)`."""
@@ -66,7 +91,12 @@ class Comparisons(TreeParser):
         return None if re.fullmatch(r"[\w.]+", self.text[start:end]) else (node, end)
 
     def _named(self, node: Node, position: int) -> tuple[Node, int]:
-        named, end = super()._named(node, position)
+        try:
+            named, end = super()._named(node, position)
+        except _NoTerm as error:
+            # What `AP(…)` wraps is read again, and may be a comparison.
+            error.position = node.offset if node.text == PROPOSITION else error.position
+            raise
         base = named
         while base.op not in (CALL, NAME):
             base = base.args[0]

@@ -8,19 +8,20 @@ from normalizer.errors import ParseError
 from normalizer.formula import AND, IFF, IMPLIES, NOT, Formula, atom, join, make, negation, subformulas
 from normalizer.limits import Limits
 from normalizer.printers.spot import abbreviate
+from normalizer.readers.bounded_until import BOUNDED_OPS, bounded_until
 from normalizer.readers.diagnostics import CTL, LTLF, Ambiguity
 from normalizer.readers.spot import spellings
 from normalizer.readers.spot.ambiguity import AmbiguityParser
-from normalizer.readers.spot.comparisons import RELATION, Comparisons
+from normalizer.readers.spot.comparisons import RELATION, Comparisons, is_string
 from normalizer.readers.spot.glued_names import split, starts_like_english
 from normalizer.readers.spot.spellings import ALWAYS, LEADS_TO, NEVER, PREFIX_SYMBOLS, PREFIX_WORDS
 from normalizer.syntax.parse_tree import CALL, FIELD, INDEX, NAME, Node
 from normalizer.syntax.strict import tokens
 from normalizer.syntax.strict.parser import PREFIX_LEVEL, Value, finished
-from normalizer.syntax.strict.precedence import Operator, Pending
+from normalizer.syntax.strict.precedence import BRACKET, Operator, Pending
 from normalizer.syntax.strict.ranges import count
 from normalizer.syntax.strict.tokens import SHORT_NAME, SPACE, WORD
-from normalizer.syntax.terms import spelled
+from normalizer.syntax.terms import is_variable, spelled
 
 _AHEAD = re.compile(
     rf"{SPACE}(?P<start>(?P<comment>{spellings.LINE_COMMENT})|(?P<word>[A-Za-z_][A-Za-z0-9_]*)|)"
@@ -28,7 +29,12 @@ _AHEAD = re.compile(
 _UNTILS = frozenset("UWRMV")
 _ONLY_OPERATORS = re.compile(f"[FGX]+(?:[YZOH]|{SHORT_NAME})?")
 # A minus must touch its operand and no operator, or `X - 1 < y` would be `X(-1 < y)`.
-_NUMERIC_START = re.compile(r"[0-9(]|(?<![A-Za-z])-[\w(]")
+# `"a"=1` keeps the meaning that it has in Spot.
+_TERM_START = re.compile(r"""[0-9('‘]|(?<![A-Za-z])-[\w(]|["“](?![^"”]*["”]\s*=[01])""")
+_MINUS = re.compile(r"\s*-")
+_ARITHMETIC = re.compile(r"\s*(?:[+*%]|-(?![->])|/(?![*/\\]))")
+_ONLY_IN_C = re.compile(r"(?<!&)&(?!&)|(?<!\|)\|(?!\|)|[~^]|![\w.]+\s*[<>=!]")
+_PRIMED_VALUE = "a prime means X, which applies to a formula and not to a value: for a truth value, write <->"
 _OPERAND_START = re.compile(rf"{SPACE}(?:[0-9{''.join(PREFIX_SYMBOLS)}]|-[0-9])")
 
 
@@ -45,6 +51,8 @@ class ExtendedParser(AmbiguityParser):
         self._terms = Comparisons(text, limits)
         self._compared: dict[str, int] = {}
         self._next_op = ""
+        self._bounds: dict[int, tuple[int, int | None]] = {}
+        """Those of each binary operator that has any, by its position."""
         spot_operator = self._match_operator
 
         def match_operator(text: str, position: int) -> Any:
@@ -70,8 +78,14 @@ class ExtendedParser(AmbiguityParser):
         if op := PREFIX_SYMBOLS.get(text[start : start + 1]):
             return None, self._push(op, start + 1, pending)
         if not word:
-            found = self._comparison(start, pending) if _NUMERIC_START.match(text, start) else None
+            found = self._comparison(start, pending) if _TERM_START.match(text, start) else None
             return found or super()._start(position, pending)
+        if word == spellings.PROPOSITION and text.startswith("(", end):
+            return self._wrapped(start, end, pending)
+        bound = spellings.BARE_BOUND.match(text, end) if word in ("F", "G", "O", "H") else None
+        if bound and self._operand_follows(bound.end()) and not _MINUS.match(text, bound.end()):
+            pending.append((PREFIX_LEVEL, word, None, self._interval(bound)))
+            return None, bound.end()
         if not ((len(word) == 1 or word in PREFIX_WORDS) and RELATION.match(text, end)):
             op = PREFIX_WORDS.get(word, word if word in ("Y", "Z", "O", "H") else "")
             if op and (after := self._after_prefix(op, word, start, end, pending)):
@@ -84,6 +98,31 @@ class ExtendedParser(AmbiguityParser):
         if found and word[0] in "FGX":
             self._notice_whole(word, start)
         return found or super()._start(position, pending)
+
+    def _wrapped(self, start: int, bracket: int, pending: list[Pending]) -> tuple[Formula | None, int]:
+        """`AP(…)`, which is no more than brackets around an expression."""
+        if found := self._comparison(start, pending):
+            return found
+        if named := self._terms.compound_name(start):
+            call, end = named
+            inner = call.args[0] if call.op == CALL and len(call.args) == 1 else call
+            if is_variable(inner, any_index=True) and inner.text.lower() not in ("true", "false"):
+                return atom(spelled(inner)), end
+            if inner is call or (inner.args and inner.op != CALL):
+                return atom(spelled(call)), end
+        if not self._compare:
+            raise ParseError("this has a comparison", self.text, start)
+        pending.append((BRACKET, "", spellings.PROPOSITION, bracket))
+        return None, bracket + 1
+
+    def _close(self, bracket: Pending, value: Value, position: int) -> tuple[Value, int]:
+        is_wrapped = bracket[2] == spellings.PROPOSITION
+        if is_wrapped and (
+            found := _ONLY_IN_C.search(self.text, bracket[3], min(position, bracket[3] + 2000))
+        ):
+            message = f"this {found[0][0]} is read as in LTL, not as in C: write &&, || or !(…) to say so"
+            self._warn("wrapped", found.start(), message)
+        return super()._close(bracket, value, position)
 
     def _after_prefix(self, op: str, word: str, start: int, end: int, pending: list[Pending]) -> int | None:
         """If the word is an operator here, push it and return the position of its operand."""
@@ -128,6 +167,8 @@ class ExtendedParser(AmbiguityParser):
         found = self._terms.chain(start) if self._compare else None
         if not found:
             return None
+        if spellings.PRIMES.match(self.text, found[1]):
+            raise ParseError(_PRIMED_VALUE, self.text, found[1])
         if self.text[start] == "(" and pending and pending[-1][0] == PREFIX_LEVEL and pending[-1][1] != NOT:
             reason = "a temporal operator applies to a formula, not to a value: bracket the whole comparison"
             raise ParseError(reason, self.text, start)
@@ -142,6 +183,9 @@ class ExtendedParser(AmbiguityParser):
         return join(AND, map(self._compared_atom, found[0])), found[1]
 
     def _compared_atom(self, node: Node) -> Formula:
+        if is_string(node.args[0]):
+            self._warn("string", node.offset, f"{node.args[0].text} is read as a string, not as a variable")
+            node = Node(node.op, node.args[::-1], node.offset)
         sides = [spelled(side) for side in node.args]
         truth = sides[1].lower()
         if (
@@ -173,19 +217,48 @@ class ExtendedParser(AmbiguityParser):
             self._warn("whole", start, message)
 
     def _operator(self, value: Value, position: int) -> tuple[Operator | None, Value, int, int]:
-        found = super()._operator(value, position)
-        self._next_op = found[0].op if found[0] else ""
-        return found
+        if primes := spellings.PRIMES.match(self.text, position):
+            position = primes.end()
+            if RELATION.match(self.text, position) or _ARITHMETIC.match(self.text, position):
+                raise ParseError(_PRIMED_VALUE, self.text, primes.start())
+            value = self._ranges.expand("X", finished(value), len(primes[0]), len(primes[0]))
+        operator, value, start, end = super()._operator(value, position)
+        self._next_op = operator.op if operator else ""
+        if self._next_op in BOUNDED_OPS:
+            end = self._after_bounds(self._next_op, start, end)
+        return operator, value, start, end
+
+    def _after_bounds(self, op: str, start: int, end: int) -> int:
+        """Read any bounds of the binary operator between `start` and `end`."""
+        if found := spellings.BARE_BOUND.match(self.text, end):
+            bounds, end = self._interval(found), found.end()
+        elif re.compile(tokens.RANGE_START).match(self.text, end):
+            bounds, end = self._range(op, end)
+        else:
+            return end
+        self._bounds[start] = bounds
+        if bounds[0]:
+            message = (
+                f"the left operand of this {op} counts from now, as in MTL and PRISM;"
+                " in MLTL it counts only from the lower bound"
+            )
+            self._warn("lower bound", start, message)
+        return end
 
     def _between(self, earlier: Pending, value: Value, op: str, position: int) -> None:
         if earlier[1] == LEADS_TO and op in (IMPLIES, IFF, LEADS_TO):
             raise ParseError("tools group this differently after '~>': add brackets", self.text, position)
+        if {earlier[1], op} <= BOUNDED_OPS and (earlier[3] in self._bounds or position in self._bounds):
+            raise ParseError("tools group these operators differently: add brackets", self.text, position)
         super()._between(earlier, value, op, position)
 
     def _apply(self, operator: Pending, last: Value) -> Value:
         _, op, left, offset = operator
         if op == LEADS_TO:
             return make("G", (make(IMPLIES, (finished(left), make("F", (finished(last),)))),))
+        if op in BOUNDED_OPS and offset in self._bounds:
+            bounds = self._bounds[offset]
+            return bounded_until(op, finished(left), finished(last), bounds, self._ranges, self._limits)
         if op not in (ALWAYS, NEVER):
             return super()._apply(operator, last)
         operand = finished(last)
@@ -199,12 +272,16 @@ class ExtendedParser(AmbiguityParser):
         found = spellings.BOUND.match(self.text, position)
         if not found or op in "XYZ":
             return super()._range(op, position)
+        return self._interval(found), found.end()
+
+    def _interval(self, found: re.Match[str]) -> tuple[int, int | None]:
+        """The positions that a bound such as `<= 3` allows."""
         relation, bound = found[1], count(found[2])
         if relation == "<" and not bound:
             raise ParseError("this range is empty", self.text, found.start(1))
         if relation[0] in "<≤":
-            return (0, bound - (relation == "<")), found.end()
-        return (bound, bound) if relation[0] == "=" else (bound + (relation == ">"), None), found.end()
+            return 0, bound - (relation == "<")
+        return (bound, bound) if relation[0] == "=" else (bound + (relation == ">"), None)
 
     def _after_comment(self, start: int) -> int:
         if self.text.startswith("/*", start):

@@ -58,6 +58,12 @@ MORE_OPERATORS = re.compile(
 )
 BOUND = re.compile(rf"{SPACE}\[\s*(<=?|>=?|≤|≥|==?)\s*([0-9]+)\s*\]")
 
+BARE_BOUND = re.compile(rf"{SPACE}(<=?|>=?|≤|≥|==?)\s*([0-9]+)(?![\w.])")
+"""As in PRISM's `a U<=2 b` and `F<=2 a`."""
+PRIMES = re.compile("['’′]+")
+PROPOSITION = "AP"
+"""Some software model checkers wrap each expression, as in `[] AP(x == 0)`."""
+
 WEAK_NEXT = r"WX|wX|N|(?i:w(?:eak)?_?next)"
 PATH_QUANTIFIER = r"[AE][FGX]?"
 _OTHER_OPERATORS = "prev|previous|previously|before|equiv|imply|leadsto|forall|exists"

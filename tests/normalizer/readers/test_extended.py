@@ -5,6 +5,7 @@ import pytest
 from normalizer import derive, parse
 from tests.normalizer.readers.readings import plain, reading, refusal
 from verify import certify
+from verify.testing import assert_equivalent
 
 
 @pytest.mark.parametrize(
@@ -29,6 +30,20 @@ from verify import certify
         ("F[<2] a & G[>=2] b & F[=1] c", "(a | Xa) & XXGb & Xc"),
         ("H[1,2] a", "Z(a & Z a)"),
         ("O[1:] a", "Y O a"),
+        ("[](door -> light')", "G(door -> X light)"),
+        ("(a & q[1]')'' U !b’", 'XX(a & X "q[1]") U !Xb'),
+        ("a U<=2 b", "b | (a & X(b | (a & Xb)))"),
+        ("a U<2 b & c", "(b | (a & Xb)) & c"),
+        ("a until[1,2] b", "a & X(b | (a & Xb))"),
+        ("a U>=1 b", "a & X(a U b)"),
+        ("a S[0:1] b", "b | (a & Y b)"),
+        ("a U[] b'", "a U GXb"),
+        ("F<=1 a & G>0 (b) & F<=2", '(a | Xa) & XGb & "F <= 2"'),
+        ("[] (AP(x == 0))", 'G "x == 0"'),
+        ("AP(n=0) U AP(Flag) U AP(!ready && (y > 1))", '"n == 0" U ("Flag" U (!ready & "y > 1"))'),
+        ('F(room = "hall")', r'F "room == \"hall\""'),
+        ("room != 'main hall' & \"a\"=0", r'"room != \"main hall\"" & !a'),
+        ('"hall" == room', r'"room == \"hall\""'),
         ("a U b  # why", "a U b"),
         ("a U b  -- why", "a U b"),
         ("a=0 // a comment does not make a comparison", "!a"),
@@ -51,6 +66,31 @@ def test_extensions(text, meaning):
 )
 def test_what_spot_reads_keeps_its_meaning(text, meaning):
     assert reading(text).formula is plain(meaning)
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 0), (0, 2), (1, 1), (1, 3)])
+def test_bounded_binary_operators_meet_their_definitions(low, high):
+    def until(left, right, step="X"):
+        cases = (
+            " & ".join([f"{step}[{i}] {right}", *(f"{step}[{j}] {left}" for j in range(i))])
+            for i in range(low, high + 1)
+        )
+        return f"({' | '.join(cases)})"
+
+    definitions = {
+        "U": until("a", "b"),
+        "R": "!" + until("!a", "!b"),
+        "W": until("a", "b") + f" | G[0:{high}] a",
+        "M": "!" + until("!a", "!b") + f" & F[0:{high}] a",
+        "S": until("a", "b", "Y"),
+        "T": "!" + until("!a", "!b", "Y"),
+    }
+    for op, definition in definitions.items():
+        assert_equivalent(reading(f"G((a {op}[{low},{high}] b) <-> ({definition}))").formula, "1")
+
+
+def test_a_bounded_until_respects_the_range_limit():
+    assert "--max-range" in refusal("a U<=99999999 b").reason
 
 
 def test_spellings_of_a_comparison_are_one_atom():
@@ -76,6 +116,16 @@ def test_spellings_of_a_comparison_are_one_atom():
         ("X(x) == x + 1", "bracket the whole comparison"),
         ("a ~> b -> c", "add brackets"),
         ("F[<0] a", "empty"),
+        ("G(x' = x + 1)", "a prime means X"),
+        ("G(x' = 1)", "a prime means X"),
+        ("G(x < (y)')", "a prime means X"),
+        ("G(x' + 1 > y)", "a prime means X"),
+        ("a U<=2 b U c", "add brackets"),
+        ("a U<=2.5 b", "expected"),
+        ('room < "hall"', "is a string here"),
+        ('"my count" == 2', "is a string here"),
+        ('x == y + "a"', "is a string here"),
+        ("P>=0.9 [ F done ]", "PRISM"),
         ("until(a, b)", "expected"),
         ("a <- b", "expected"),
     ],
@@ -100,6 +150,10 @@ def test_errors_name_their_cause(text, reason):
         ("p | q xor r", ["p | (q xor r)", "--syntax smv"]),
         ("always p implies q", ["(Gp) -> …", "PSL"]),
         ("g(p) & x > 1", ["g(p) is read as an atom"]),
+        ("a U[1,2] b", ["MLTL"]),
+        ("AP(x & 1)", ["not as in C"]),
+        ("AP(!x == 1)", ["not as in C"]),
+        ('"hall" == room', ["as a string"]),
         ("p & p == q", ["also a proposition"]),
     ],
 )
@@ -119,6 +173,9 @@ def test_warnings_show_the_reading(text, parts):
         "Flow & low",
         '"last" U "WXa"',
         "p WXq",
+        "p U<=2 q'",
+        "AP(x != 0 && !y)",
+        'room = "hall"',
     ],
 )
 def test_no_warning_where_all_agree(text):

@@ -17,7 +17,7 @@ TOKENS = [
     *"""a b x n Go 0 1 2 2.5 ( ) ( ) [ ] { } , ; : . .. ? @ ' " ! ~ & && | || ^ -> <-> <- ~> = == != < <=
     > + - * / % X F G U V W R Y O H S T [] <> X[ F[ WX last TRUE true tt i e t always next until not
     and xor xnor in mod case esac IN SIZEOF MAX SUM CUP otherwise (+) ltl LTLSPEC NAME := // -- /* */
-    # é ² ٣ ◊ ` \\""".split(),
+    AP( U<= U[ "s" # é ² ٣ ◊ ` \\""".split(),
     *("\n", "\0", "\u00a0", "9" * 30, "\n#if ", "\n#else", "\n#endif", "\n#define "),
 ]
 soups = st.lists(st.tuples(st.sampled_from(TOKENS), st.sampled_from(["", " "])).map("".join), max_size=9).map(
@@ -61,6 +61,8 @@ def test_any_text(syntax, text):
             "LTLSPEC NAME n := G (s in {a, 1} ? case p : q; TRUE : r; esac : F[0,2] next(x) = -y mod 2);",
         ),
         ("spin", "ltl n { [] (c?[a, 1] && P[0]:x == 'a' -> <> (len(c) & 1 W p@l)) }"),
+        ("spot", 'AP(x == 0 && y) -> (a\' U<=2 (room = "hall" R[1,2] F<3 b))'),
+        ("lbt", "Gi&p01tFUp1ep2f"),
         ("owl", "G('a' IMP F(\"b\" U tt)) | NOT c"),
         ("lbt", 'i G F p0 U "a b" & t ! p2'),
         ("tlsf", samples.TLSF),
@@ -89,3 +91,31 @@ def test_damaged_models(suffix, text, data):
             return
     assert all(isinstance(error, ParseError) for error in errors)
     assert all(parse(str(each.formula)) is each.formula for each in found)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        (".csv", 'Title,,\nid,text,formula\nR1,"One, ""two""",G(a -> b)\n,,\nR2,x,"F[0,2]\nb"\n'),
+        (".tsv", 'R1\t"a" U b\nR2\tF c\n'),
+        (".csv", 'formula\n"G a"\nR2: F b\n'),
+        (".json", '{"name": "x", "all": [{"id": 1, "ltl": {"text": "G a"}, "tags": ["t", ["u"]]}, null]}'),
+        (".json", '[["id", "ltl"], ["R1", "G a"]]'),
+        (".jsonl", '{"R1": "G a", "R2": "F b"}\n"X c"\n'),
+        (".ltl", 'R1: G a\n"R 2": F b\n'),
+    ],
+    ids=lambda value: value[:6],
+)
+@given(data=st.data(), column=st.sampled_from([None, None, None, 1, -2, 0, "ltl", ""]))
+def test_damaged_tables(suffix, text, data, column):
+    errors = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table" + suffix)
+        path.write_text(data.draw(st.one_of(mutated(text), mutated(text), soups)), encoding="utf-8")
+        try:
+            found = read(path, column=column, limits=LIMITS, on_error=errors.append)
+        except LtlError as error:
+            assert str(path) in str(error)
+            return
+    assert all(isinstance(error, LtlError) for error in errors)
+    assert all(parse(str(each.formula)) is each.formula and each.line > 0 for each in found)

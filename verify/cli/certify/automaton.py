@@ -8,7 +8,7 @@ from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.readers.formulas import Setting, read_text
 from normalizer.shell import arguments
-from normalizer.shell.inputs import Entry, argument
+from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status
 from verify.automata.task import NEVER_CLAIM
 from verify.cli.automaton import add_memory, automata_of
@@ -42,9 +42,10 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
             return failed_row(file, error)
         return row_of(file.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
 
+    given = arguments.formula_argument(options, 1, options.formula)
     tally = Tally("automaton")
     with automata_of(options) as automata:
-        tally.print_all((attempt(entry, audit) for entry in [argument(1, options.formula)]), options.json)
+        tally.print_all((attempt(entry, audit) for entry in [given]), options.json)
     return exit_status(tally.verdicts)
 
 

@@ -1,6 +1,5 @@
 """`ltl-certify pairs`, `equiv` and `implies`."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from functools import partial
 from itertools import zip_longest
@@ -9,8 +8,7 @@ from normalizer.errors import LtlError
 from normalizer.options import FORMS
 from normalizer.processes.parallel_map import in_order
 from normalizer.shell import arguments
-from normalizer.shell.inputs import Entry, argument
-from normalizer.shell.lifecycle import complain
+from normalizer.shell.inputs import Entry
 from verify.cli.certify.questions import Questions, add_word_options, ask
 from verify.cli.solver_options import add_solver_options
 from verify.decide.equivalence import relate
@@ -51,11 +49,8 @@ def equiv(parser: ArgumentParser, argv: list[str], one_way: bool = False) -> int
     add_word_options(parser)
     add_solver_options(parser)
     options = parser.parse_args(argv)
-    if all(map(os.path.isfile, options.formulas)):
-        advice = "" if one_way else "; to compare files, use ltl-certify pairs"
-        complain(f"warning: these arguments are read as formulas{advice}")
-    pair = argument(1, options.formulas[0]), argument(2, options.formulas[1])
-    return _compare_all([pair], options, None, one_way)
+    first, second = (arguments.formula_argument(options, n + 1, options.formulas[n]) for n in range(2))
+    return _compare_all([(first, second)], options, None, one_way)
 
 
 def _compare_all(pairs: "Pairing", options: Namespace, form: str | None, one_way: bool = False) -> int:

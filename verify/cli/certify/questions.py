@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 
 from normalizer.properties import Property
 from normalizer.shell import arguments
-from normalizer.shell.inputs import Entry, argument
+from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status
 from verify.cli.solver_options import portfolio_of
 from verify.decide.portfolio import Deadline, Portfolio
@@ -39,7 +39,7 @@ class Questions:
         self._assumptions: list[Property] = []
         self._warnings: list[str] = []
         entries = [
-            argument(number, text)._replace(file=_ASSUMPTION, syntax=self.reader.syntax)
+            arguments.formula_argument(options, number, text, _ASSUMPTION)
             for number, text in enumerate(options.assume, 1)
         ]
         self.failures = self.read_all(entries, self._assumptions, self._warnings)
