@@ -12,7 +12,7 @@ from normalizer.errors import LtlError, line_and_column
 from normalizer.files.encodings import chunks, lines, tidied
 from normalizer.files.entries import Entry, Line, Model, split_name
 from normalizer.readers.diagnostics import PRISM_ADVICE, PRISM_OPERATOR, Ambiguity
-from normalizer.readers.spot.glued_names import glued_names, names_in
+from normalizer.readers.spot.ambiguity import glued_names, names_in
 
 MODEL_SUFFIXES = {".tlsf": "tlsf", ".smv": "smv", ".pml": "spin"}
 FORMULA_SUFFIXES = (".ltl", *MODEL_SUFFIXES)
@@ -258,7 +258,7 @@ def _model(file: str, text: str, syntax: str) -> Model:
 
 
 def _specification(file: str, text: str) -> Entry:
-    from normalizer.readers.tlsf.section_parser import title_in, without_comments
+    from normalizer.readers.tlsf.parser import title_in, without_comments
 
     if not text:
         raise LtlError("this file is empty")

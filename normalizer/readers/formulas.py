@@ -75,7 +75,7 @@ def _property(source: FormulaLike, setting: Setting) -> Property:
         return found
     if not hasattr(source, "kindstr"):
         raise TypeError(f"expected text, a Formula or a spot.formula, not {type(source).__name__}")
-    from normalizer.readers.spot.objects import from_spot
+    from normalizer.readers.spot.formula_objects import from_spot
 
     return Property(from_spot(source))
 

@@ -5,7 +5,7 @@ import re
 from normalizer.formula import JUNCTIONS, Formula, atom
 from normalizer.limits import Limits
 from normalizer.readers.diagnostics import LTLF, Ambiguity, Reading
-from normalizer.readers.spot.glued_names import ambiguous_words
+from normalizer.readers.spot.ambiguity import ambiguous_words
 from normalizer.syntax.dialects import OWL, OWL_CONSTANTS, OWL_NAME
 from normalizer.syntax.parse_tree import NAME, Node, TreeParser, lowered
 from normalizer.syntax.strict.precedence import Pending

@@ -21,7 +21,7 @@ from normalizer.files.formats import (
     split_column,
 )
 from normalizer.readers.diagnostics import Ambiguity
-from normalizer.readers.spot.glued_names import names_in
+from normalizer.readers.spot.ambiguity import names_in
 from normalizer.shell.lifecycle import complain
 
 ARGUMENT = "<formula>"

@@ -9,7 +9,7 @@ from normalizer.errors import LtlError
 from normalizer.formula import ATOM, JUNCTIONS, LIMIT_OPS, PAST_OPS, TRUE, Formula, subformulas
 from normalizer.processes.fork import forked
 from normalizer.readers.formulas import FormulaLike, parse
-from normalizer.readers.spot.objects import SPOT_KINDS
+from normalizer.readers.spot.formula_objects import SPOT_KINDS
 from verify.engines.past_elimination import without_past
 from verify.lasso import Lasso, Letter
 

@@ -29,7 +29,7 @@ class _NoTerm(ParseError):
         self.position = position
 
 
-class Comparisons(TreeParser):
+class ComparisonParser(TreeParser):
     dialect = ARITHMETIC
     number_pattern = f"{DECIMAL}|{_STRING}"
     symbols = "-> --> -- /\\ /* // []"

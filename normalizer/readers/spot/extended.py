@@ -11,9 +11,8 @@ from normalizer.printers.spot import abbreviate
 from normalizer.readers.bounded_until import BOUNDED_OPS, bounded_until
 from normalizer.readers.diagnostics import CTL, LTLF, Ambiguity
 from normalizer.readers.spot import spellings
-from normalizer.readers.spot.ambiguity import AmbiguityParser
-from normalizer.readers.spot.comparisons import RELATION, Comparisons, is_string
-from normalizer.readers.spot.glued_names import split, starts_like_english
+from normalizer.readers.spot.ambiguity import AmbiguityParser, split, starts_like_english
+from normalizer.readers.spot.comparisons import RELATION, ComparisonParser, is_string
 from normalizer.readers.spot.spellings import ALWAYS, LEADS_TO, NEVER, PREFIX_SYMBOLS, PREFIX_WORDS
 from normalizer.syntax.parse_tree import CALL, FIELD, INDEX, NAME, Node
 from normalizer.syntax.strict import tokens
@@ -48,7 +47,7 @@ class ExtendedParser(AmbiguityParser):
         self.comparisons: set[str] = set()
         self._whole_words = whole_words
         self._compare = compare
-        self._terms = Comparisons(text, limits)
+        self._terms = ComparisonParser(text, limits)
         self._compared: dict[str, int] = {}
         self._next_op = ""
         self._bounds: dict[int, tuple[int, int | None]] = {}

@@ -10,10 +10,17 @@ from normalizer.errors import OversizedText, ParseError, line_and_column
 from normalizer.formula import JUNCTIONS
 from normalizer.limits import Limits
 from normalizer.readers.diagnostics import LTLF
-from normalizer.readers.tlsf.expression_parser import BIG_OPERATORS
-from normalizer.readers.tlsf.operators import LARGEST_NUMBER, Excess, Mistake, Operators, expect
-from normalizer.readers.tlsf.section_parser import Definition
-from normalizer.readers.tlsf.values import Bus, Tree, Value
+from normalizer.readers.tlsf.parser import BIG_OPERATORS, Definition
+from normalizer.readers.tlsf.values import (
+    LARGEST_NUMBER,
+    Bus,
+    EvaluationError,
+    ExpansionLimit,
+    Operators,
+    Tree,
+    Value,
+    expect,
+)
 from normalizer.syntax.parse_tree import CALL, INDEX, LOGICAL, NAME, NUMBER, Node, chain_operands
 from normalizer.syntax.strict.ranges import count
 from normalizer.syntax.terms import nodes_of
@@ -47,27 +54,27 @@ class Evaluator:
     def formula(self, node: Node) -> Tree:
         try:
             return self.operators.formula(self._value(node), node)
-        except Mistake as mistake:
-            raise ParseError(mistake.reason, self._text, mistake.offset) from None
+        except EvaluationError as error:
+            raise ParseError(error.reason, self._text, error.offset) from None
 
     def _value(self, root: Node) -> Value:
         try:
             return self._run(root)
-        except Mistake as mistake:
+        except EvaluationError as error:
             where = f" (in the definition {self._calls[-1].name})" if self._calls else ""
-            raise ParseError(mistake.reason + where, self._text, mistake.offset) from None
-        except Excess as excess:
-            raise self.oversized(excess, root.offset) from None
+            raise ParseError(error.reason + where, self._text, error.offset) from None
+        except ExpansionLimit as limit:
+            raise self.oversized(limit, root.offset) from None
 
-    def oversized(self, excess: Excess, offset: int) -> OversizedText:
+    def oversized(self, limit: ExpansionLimit, offset: int) -> OversizedText:
         """Blames the definition that is open most often, and names those that called it."""
         if not self._calls:
-            return OversizedText(f"this expression {excess}", self._text, offset)
+            return OversizedText(f"this expression {limit}", self._text, offset)
         open_calls = Counter(definition.name for definition in reversed(self._calls))
         blamed, *others = (self._definitions[name] for name, _ in open_calls.most_common(4))
         line = line_and_column(self._text, blamed.offset)[0]
         beside = f" (also being expanded: {', '.join(other.name for other in others)})" if others else ""
-        reason = f"the definition {blamed.name}, on line {line}, {excess}{beside}"
+        reason = f"the definition {blamed.name}, on line {line}, {limit}{beside}"
         return OversizedText(reason, self._text, blamed.offset)
 
     def _run(self, node: Node) -> Value:
@@ -80,7 +87,7 @@ class Evaluator:
             if node.op == NAME:
                 value = scope.get(node.text) if node.text in scope else names.get(node.text)
             elif node.op == NUMBER and (value := count(node.text)) > LARGEST_NUMBER:
-                raise Mistake("this number has more than 64 bits", node.offset)
+                raise EvaluationError("this number has more than 64 bits", node.offset)
             if value is None:
                 if operators.steps_left < 0:
                     operators.spend(0)
@@ -136,7 +143,7 @@ class Evaluator:
             return self._undeclared(node)
         if len(node.args) != len(definition.parameters):
             reason = f"{node.text} takes {len(definition.parameters)} argument(s), not {len(node.args)}"
-            raise Mistake(reason, node.offset)
+            raise EvaluationError(reason, node.offset)
         values = []
         for arg in node.args:
             values.append((yield arg, scope))
@@ -145,10 +152,10 @@ class Evaluator:
             return known
         self._calls.append(definition)
         if key in self._results:
-            raise Excess("recurses without end: it needs its own value")
+            raise ExpansionLimit("recurses without end: it needs its own value")
         if len(self._calls) > self._limits.max_depth // 2:
             depth = self._limits.max_depth // 2
-            raise Excess(
+            raise ExpansionLimit(
                 f"recurses more than {depth:,} deep, perhaps without end; raise the limit with --max-depth"
             )
         self._results[key] = None
@@ -161,11 +168,11 @@ class Evaluator:
 
     def _undeclared(self, node: Node) -> Tree:
         if node.text in ("WX", "last"):
-            raise Mistake(f"{node.text} {LTLF}", node.offset)
+            raise EvaluationError(f"{node.text} {LTLF}", node.offset)
         if node.op == CALL:
-            raise Mistake(f"there is no definition {node.text}", node.offset)
+            raise EvaluationError(f"there is no definition {node.text}", node.offset)
         if not self._is_bare:
-            raise Mistake(
+            raise EvaluationError(
                 f"{node.text} is not declared as a signal, a parameter or a definition", node.offset
             )
         self.names[node.text] = signal = self.trees.signal(node.text)
@@ -179,7 +186,7 @@ class Evaluator:
                 subject, pattern = guard.args
                 for part in nodes_of(pattern):
                     if part.detail or not (part.op == NAME or part.op in LOGICAL):
-                        raise Mistake("a pattern has only names and operators of LTL", part.offset)
+                        raise EvaluationError("a pattern has only names and operators of LTL", part.offset)
                 formula = self.operators.formula((yield subject, scope), subject)
                 self.operators.spend(len(formula.args))
                 if (bound := self.trees.matched(formula, pattern)) is not None:
@@ -187,13 +194,13 @@ class Evaluator:
             elif (holds := (yield guard, scope)) is self.trees.true:
                 return (yield value, scope)
             elif holds is not self.trees.false:
-                raise Mistake("this guard is neither true nor false", guard.offset)
+                raise EvaluationError("this guard is neither true nor false", guard.offset)
         numbers = ", ".join(f"{name} = {value}" for name, value in scope.items() if isinstance(value, int))
-        raise Mistake("no case applies" + f" to {numbers}" * bool(numbers), definition.offset)
+        raise EvaluationError("no case applies" + f" to {numbers}" * bool(numbers), definition.offset)
 
     def _big(self, node: Node, scope: Scope) -> Evaluation:
         if not node.detail:
-            raise Mistake("expected a range in the brackets, as in [0 <= i < n]", node.offset)
+            raise EvaluationError("expected a range in the brackets, as in [0 <= i < n]", node.offset)
         scopes = [scope]
         for binder in node.detail:
             inner: list[Scope] = []
@@ -218,7 +225,7 @@ class Evaluator:
             return binder.args[0].text, sorted(members, key=_rank)
         lower = binder.args[0] if binder.args else binder
         if {binder.op, lower.op} - {"<", "<="} or lower.args[1].op != NAME:
-            raise Mistake("expected a range such as 0 <= i < n, or i IN s", binder.offset)
+            raise EvaluationError("expected a range such as 0 <= i < n, or i IN s", binder.offset)
         first = expect(int, (yield lower.args[0], scope), lower.args[0]) + (lower.op == "<")
         last = expect(int, (yield binder.args[1], scope), binder.args[1]) - (binder.op == "<")
         numbers = self.operators.numbers(first, last)

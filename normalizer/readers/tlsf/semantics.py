@@ -1,4 +1,7 @@
-"""The one formula that a TLSF specification stands for."""
+"""The one formula that a TLSF specification stands for.
+
+The format is that of Jacobs, Klein and Schirmer, "A High-Level LTL Synthesis Format: TLSF v1.1" (2016).
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import product
@@ -8,15 +11,14 @@ from normalizer.formula import AND, FALSE, IMPLIES, NOT, TRUE, Formula, atom
 from normalizer.limits import Limits
 from normalizer.readers.diagnostics import Reading
 from normalizer.readers.tlsf.evaluator import Evaluator
-from normalizer.readers.tlsf.operators import Excess
-from normalizer.readers.tlsf.section_parser import (
+from normalizer.readers.tlsf.parser import (
     Signal,
     Specification,
     SpecificationParser,
     title_in,
     without_comments,
 )
-from normalizer.readers.tlsf.values import Bits, Bus, Tree, Trees
+from normalizer.readers.tlsf.values import Bits, Bus, ExpansionLimit, Tree, Trees
 from normalizer.syntax.parse_tree import NAME, Node, lowered
 
 _WIDEST_COUNTED = 10
@@ -74,8 +76,8 @@ class _Expansion:
                     self._sections[name].append(tree := evaluator.formula(node))
                     offset, size = node.offset, size + tree.size
                     evaluator.operators.check_size(size)
-        except Excess as excess:
-            raise evaluator.oversized(excess, offset) from None
+        except ExpansionLimit as limit:
+            raise evaluator.oversized(limit, offset) from None
         joined = {name: evaluator.trees.join(AND, parts) for name, parts in self._sections.items()}
         return _assembled(evaluator.trees, joined, self._found.is_strict)
 
