@@ -14,7 +14,7 @@ _CONSTANTS = {"t": TRUE, "true": TRUE, "1": TRUE, "f": FALSE, "false": FALSE, "0
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[A-Za-z0-9_.]+|&&|\|\||<?->|[^\s\u200b\ufeff]', re.DOTALL)
 # LBT needs no blanks, so a word of these letters may be several tokens. Any other word is a name.
 _MAY_BE_TOKENS = re.compile(r"(?:[FGXUVWMRietf]|p[0-9]++)++")
-_MUST_BE_TOKENS = re.compile(r"[FGX]+|(?=[FGXUVWMR].*[0-9]|p[0-9]).*")
+_MUST_BE_TOKENS = re.compile(r"[FGX]+|[FGXUVWMR].*[0-9].*|p.*[0-9]")
 
 
 def read_lbt(text: str, limits: Limits) -> Reading:

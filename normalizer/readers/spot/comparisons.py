@@ -14,6 +14,7 @@ from normalizer.syntax.terms import DECIMAL, is_variable, nodes_of
 # `a <- b` could be meant as an implication, so it is no comparison. `x<-1` is one.
 RELATION = re.compile(rf"{SPACE}(==(?!>)|!=|<=(?!=?>)|>=|<(?![>=]|-(?![0-9]))|>|=(?![>=<])|[≤≥≠])")
 
+_TRUTHS = ("true", "false")
 _STRING = r"""["“][^"“”\\`\n]*["”]|['‘][^"'‘’\\`\n]*['’]"""
 
 
@@ -69,7 +70,8 @@ class ComparisonParser(TreeParser):
         for parent in nodes_of(comparison):
             string = next(filter(is_string, parent.args), None) if parent.op not in (CALL, INDEX) else None
             other = left if string is right else right
-            if string and not (parent.op in ("==", "!=") and (other.op == CALL or is_variable(other, True))):
+            is_named = other.op == CALL or is_variable(other, any_index=True)
+            if string and not (parent.op in ("==", "!=") and is_named and other.text.lower() not in _TRUTHS):
                 reason = (
                     "text in quotes is a string here, and can only be compared with a variable, by == or !="
                 )

@@ -82,7 +82,7 @@ class ExtendedParser(AmbiguityParser):
         if word == spellings.PROPOSITION and text.startswith("(", end):
             return self._wrapped(start, end, pending)
         bound = spellings.BARE_BOUND.match(text, end) if word in ("F", "G", "O", "H") else None
-        if bound and self._operand_follows(bound.end()) and not _MINUS.match(text, bound.end()):
+        if bound and self._is_bound(word, bound):
             pending.append((PREFIX_LEVEL, word, None, self._interval(bound)))
             return None, bound.end()
         if not ((len(word) == 1 or word in PREFIX_WORDS) and RELATION.match(text, end)):
@@ -98,6 +98,13 @@ class ExtendedParser(AmbiguityParser):
             self._notice_whole(word, start)
         return found or super()._start(position, pending)
 
+    def _is_bound(self, op: str, bound: re.Match[str]) -> bool:
+        """Whether this is `F<=2 a`, and not a comparison of a variable with the same name."""
+        is_value = bound[1][0] == "=" and op in "OH"
+        return (
+            not is_value and self._operand_follows(bound.end()) and not _MINUS.match(self.text, bound.end())
+        )
+
     def _wrapped(self, start: int, bracket: int, pending: list[Pending]) -> tuple[Formula | None, int]:
         """`AP(…)`, which is no more than brackets around an expression."""
         if found := self._comparison(start, pending):
@@ -107,7 +114,7 @@ class ExtendedParser(AmbiguityParser):
             inner = call.args[0] if call.op == CALL and len(call.args) == 1 else call
             if is_variable(inner, any_index=True) and inner.text.lower() not in ("true", "false"):
                 return atom(spelled(inner)), end
-            if inner is call or (inner.args and inner.op != CALL):
+            if inner is call or inner.text.isdigit() or (inner.args and inner.op != CALL):
                 return atom(spelled(call)), end
         if not self._compare:
             raise ParseError("this has a comparison", self.text, start)

@@ -56,6 +56,7 @@ from verify.testing import assert_equivalent, formulas
         ("lbt", "Utp0", "1 U p0"),
         ("lbt", "&p01!p1", "p1 & !p1"),
         ("lbt", "ep00Xf", "p0 <-> X 0"),
+        ("lbt", "U p1e p2", "p1e U p2"),
         ("lbt", "U fit tie", "fit U tie"),
     ],
 )
