@@ -31,7 +31,7 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[str]:
         """The texts of the cells that are not empty."""
-        return [text for column in range(len(self.cells)) if (text := self.text(column))]
+        return [text for cell in self.cells if cell.text and (text := cell.text.strip(BLANKS))]
 
 
 def delimited_rows(text: str, separator: str) -> Iterator[Row]:
