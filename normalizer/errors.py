@@ -58,6 +58,10 @@ class Warned(str):
         return warned
 
 
+class Note(Warned):
+    """Is said once, like a warning, but tells of no fault, so `--strict` lets it pass."""
+
+
 def line_and_column(text: str, offset: int) -> tuple[int, int]:
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
 

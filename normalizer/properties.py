@@ -1,6 +1,6 @@
 """A formula with what its file says about it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from normalizer.formula import AND, Formula, join
@@ -59,3 +59,8 @@ def conjunction(properties: Sequence[Property]) -> Property:
         comparisons=frozenset(name for one in properties for name in one.comparisons),
         parts=tuple(properties),
     )
+
+
+def conjuncts(one: Property) -> Iterator[Property]:
+    """What a question takes in its place."""
+    return (leaf for part in one.parts for leaf in conjuncts(part)) if one.parts else iter([one])

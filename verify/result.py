@@ -53,6 +53,8 @@ class Result:
     provers: tuple[str, ...] = ()
     """The complete engines that proved a rule."""
     certificate: str | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
+    """For each model in the question that has behaviour, that the verdict does not use it."""
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"

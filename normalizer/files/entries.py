@@ -67,32 +67,3 @@ def split_name(text: str, syntax: str) -> tuple[str | None, str]:
     if not found or (syntax == "spin" and re.match(r"\w", text[found.end() :])):
         return None, text
     return " ".join((found[1] or found[2]).split()), " " * found.end() + text[found.end() :]
-
-
-class Model(NamedTuple):
-    """What a NuSMV or Promela file holds."""
-
-    entries: list[Entry]
-    skipped: str = ""
-    """A note on the properties that are not LTL."""
-
-
-class Cutter:
-    """Cuts entries out of a file, in order. Blanks stand for the start of the line, so columns stay."""
-
-    def __init__(self, file: str, text: str, syntax: str, types: Mapping[str, Domain]) -> None:
-        self._file, self._text, self._syntax, self._types = file, text, syntax, types
-        self._line, self._counted = 1, 0
-
-    def line_at(self, offset: int) -> int:
-        self._line += self._text.count("\n", self._counted, offset)
-        self._counted = offset
-        return self._line
-
-    def entry(self, start: int, end: int, name: str | None) -> Entry:
-        indent = start - self._text.rfind("\n", max(0, start - _WIDEST_INDENT), start) - 1
-        text = " " * min(indent, _WIDEST_INDENT) + self._text[start:end].rstrip()
-        return Entry(self._file, self.line_at(start), text, syntax=self._syntax, name=name, types=self._types)
-
-
-_WIDEST_INDENT = 2000

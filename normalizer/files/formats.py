@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from normalizer.errors import LtlError, line_and_column
 from normalizer.files.encodings import chunks, lines, tidied
-from normalizer.files.entries import Entry, Line, Model, split_name
+from normalizer.files.entries import Entry, Line, split_name
 from normalizer.readers.diagnostics import PRISM_ADVICE, PRISM_OPERATOR, Ambiguity
 from normalizer.readers.spot.ambiguity import glued_names, names_in
 
@@ -102,7 +102,7 @@ def entries_in(descriptor: int, file: str, layout: Layout, note: Callable[[str],
         rows, is_model = _starts_model(rows, candidate)
         syntax = candidate if is_model else syntax
     if is_model and syntax == "spin" and suffix == ".ltl":
-        from normalizer.files.promela import has_only_blocks
+        from normalizer.readers.promela.declarations import has_only_blocks
 
         whole = _joined(rows, layout.longest)
         rows, is_model = iter(whole.split("\n")), has_only_blocks(whole)
@@ -238,23 +238,15 @@ def _model_entries(
     text = _joined(rows, longest * _MODEL_ALLOWANCE)
     if len(text) > longest * _MODEL_ALLOWANCE:
         raise LtlError(f"this model is longer than {_MODEL_ALLOWANCE} times --max-input: raise that")
-    model = _model(file, tidied(text), syntax)
-    if not model.entries:
+    from normalizer.files.models import model_entries
+
+    entries, skipped = model_entries(file, tidied(text), syntax, longest * _MODEL_ALLOWANCE)
+    if not entries:
         kind = "LTLSPEC" if syntax == "smv" else "ltl block"
-        raise NoProperties(f"this model has no {kind}" + f"; {model.skipped}" * bool(model.skipped))
-    if model.skipped:
-        note(model.skipped)
-    return model.entries
-
-
-def _model(file: str, text: str, syntax: str) -> Model:
-    if syntax == "smv":
-        from normalizer.files.smv import smv_model
-
-        return smv_model(file, text)
-    from normalizer.files.promela import promela_model
-
-    return promela_model(file, text)
+        raise NoProperties(f"this model has no {kind}" + f"; {skipped}" * bool(skipped))
+    if skipped:
+        note(skipped)
+    return entries
 
 
 def _specification(file: str, text: str) -> Entry:

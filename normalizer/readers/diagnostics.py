@@ -39,3 +39,5 @@ class Reading(NamedTuple):
     types: Mapping[str, Domain] = NO_TYPES
     outputs: tuple[str, ...] | None = None
     inputs: tuple[str, ...] | None = None
+    pasted: "Reading | None" = None
+    """With all macros expanded, if that changes how it groups."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import NamedTuple, Protocol
 
 from normalizer.errors import AtomWarning, LimitError, LtlError, OversizedText, ParseError
-from normalizer.formula import Formula
+from normalizer.formula import Formula, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import check_choice
 from normalizer.properties import NO_TYPES, Domain, Property
@@ -18,6 +18,11 @@ from normalizer.readers.spot.ambiguity import AmbiguityParser
 SYNTAXES = ("spot", "tlsf", "smv", "spin", "owl", "lbt")
 # Past this, a second attempt in each other syntax would be felt.
 _LONGEST_RETRIED = 100_000
+SUFFIX_WARNINGS = ("value", "sum")
+"""The kinds of warning about `x=1`."""
+_SUFFIXED = (
+    r'(?P<before>(?:[\w.]++\s*+[+*]\s*+)*+)(?P<word>[\w.]++|"(?:[^"\\]|\\.)*")(?:\s*=(?P<digit>[01]))?'
+)
 
 
 class SpotFormula(Protocol):
@@ -100,10 +105,43 @@ def read_text(text: str, setting: Setting, with_advice: bool = True) -> Property
 
 
 def _described(reading: Reading, text: str, setting: Setting, is_spot: bool) -> Property:
-    formula, ambiguities, name, comparisons, types, outputs, inputs = reading
+    formula, ambiguities, name, comparisons, types, outputs, inputs, pasted = reading
     placed = tuple(ambiguity.placed(text, setting.line) for ambiguity in (*setting.ambiguities, *ambiguities))
-    return Property(
+    found = Property(
         formula, name, setting.line, placed, comparisons, types, outputs, text if is_spot else None, inputs
+    )
+    if any(ambiguity.kind in SUFFIX_WARNINGS for ambiguity in ambiguities):
+        return found._replace(suffixed=(text, setting.whole_words))
+    return found._replace(parts=(_described(pasted, text, setting, is_spot),)) if pasted else found
+
+
+def with_comparisons(found: Property, is_number: Callable[[str], bool]) -> Property:
+    """To Spot, `x=1` is x and `x=0` is its negation. Where x is a number, make them comparisons."""
+    if not found.suffixed:
+        return found
+    from normalizer.readers.spot.extended import ExtendedParser
+
+    (text, whole_words), atoms = found.suffixed, {node.name for node in subformulas(found.formula)}
+    compared = []
+
+    def spelled_out(match: re.Match[str]) -> str:
+        before, word, digit = match["before"] or "", match["word"], match["digit"]
+        if not digit:
+            return match[0]
+        # Operators may be glued to the name.
+        name = next((word[start:] for start in range(len(word)) if word[start:] in atoms), word)
+        name = word if word.startswith('"') else name
+        start = f"{before}{word.removesuffix(name)} "
+        if is_number(name) or any(map(is_number, re.findall(r"[\w.]+", before))):
+            compared.append(name)
+            return f"{start}{name} == {digit}"
+        return f"{start}({'!' * (digit == '0')}{name})"
+
+    parser = ExtendedParser(re.sub(_SUFFIXED, spelled_out, text), whole_words, DEFAULT_LIMITS, compare=True)
+    if not compared:
+        return found
+    return Property(
+        parser.whole_text(), found.name, found.line, (), frozenset(parser.comparisons), found.types
     )
 
 

@@ -58,7 +58,7 @@ class Reader(NamedTuple):
 
 def described(entry: Entry, warnings: Iterable[str]) -> dict[str, object]:
     """The keys `name` and `warnings`, where they apply."""
-    keys = {"name": entry.name, "warnings": [str(text) for text in warnings if isinstance(text, Warned)]}
+    keys = {"name": entry.name, "warnings": [str(text) for text in warnings if type(text) is Warned]}
     return {key: value for key, value in keys.items() if value}
 
 

@@ -50,7 +50,7 @@ SMV = Dialect(
     ("left", {OR: "|", XOR: "xor", "xnor": "xnor"}),
     ("left", {AND: "&"}),
     ("left", {"U": "U", "R": "V", "S": "S", "T": "T"}),
-    ("prefix", _same("! X F G Y Z O H")),
+    ("prefix", _same("X F G Y Z O H")),
     ("left", {"==": "="} | _same("!= < <= > >=")),
     ("left", _same("in")),
     ("left", _same("union")),
@@ -60,6 +60,7 @@ SMV = Dialect(
     ("left", _same("* /") | {"%": "mod"}),
     ("prefix", {MINUS: "-"}),
     ("left", _same("::")),
+    ("prefix", _same("!")),
 )
 
 SPIN = Dialect(
@@ -70,13 +71,13 @@ SPIN = Dialect(
     ("left", {BIT_OR: "|"}),
     ("left", {BIT_XOR: "^"}),
     ("left", {BIT_AND: "&"}),
-    ("prefix", {NOT: "!", "X": "X next", "F": "<> eventually", "G": "[] always"}),
+    ("prefix", {"X": "X next", "F": "<> eventually", "G": "[] always"}),
     ("left", _same("== !=")),
     ("left", _same("< <= > >=")),
     ("left", _same("<< >>")),
     ("left", _same("+ -")),
     ("left", _same("* / %")),
-    ("prefix", {MINUS: "-", "~": "~"}),
+    ("prefix", {MINUS: "-", "~": "~", NOT: "!"}),
 )
 
 OWL_NAME = r"[a-zL_][A-Za-z0-9_]*"

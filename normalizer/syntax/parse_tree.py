@@ -10,6 +10,7 @@ from typing import Any
 from normalizer.errors import ParseError
 from normalizer.formula import BINARY_OPS, JUNCTIONS, UNARY_OPS, Formula, make
 from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.syntax.bounded_until import bounded_until
 from normalizer.syntax.dialects import CHOICE
 from normalizer.syntax.strict.precedence import BRACKET, Dialect, Operator, Pending, PrecedenceParser
 from normalizer.syntax.strict.ranges import Ranges
@@ -197,6 +198,8 @@ def lowered(root: Node, meaning: Callable[[Node], Formula | Node], limits: Limit
         if parts is not None:
             if op not in LOGICAL:
                 done[node] = done[parts[0]]
+            elif node.detail and len(parts) == 2:
+                done[node] = bounded_until(op, done[parts[0]], done[parts[1]], node.detail, ranges, limits)
             elif node.detail:
                 done[node] = ranges.expand(op, done[parts[0]], *node.detail)
             else:
@@ -211,6 +214,23 @@ def lowered(root: Node, meaning: Callable[[Node], Formula | Node], limits: Limit
                 parts = (meant,)
             work.append((node, parts))
             work += [(part, None) for part in reversed(parts) if part not in done]
+    return done[root]
+
+
+def replaced(root: Node, replacement: Callable[[Node], Node | None]) -> Node:
+    """A copy of the tree, with each outermost node replaced for which `replacement` gives another."""
+    done: dict[Node, Node] = {}
+    work = [(root, False)]
+    while work:
+        node, is_ready = work.pop()
+        if is_ready:
+            done[node] = Node(
+                node.op, tuple(done[arg] for arg in node.args), node.offset, node.text, node.detail
+            )
+        elif other := replacement(node):
+            done[node] = other
+        else:
+            work += [(node, True), *((arg, False) for arg in node.args)]
     return done[root]
 
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
 
 from normalizer.errors import LtlError
 from normalizer.syntax.dialects import CHOICE, MINUS, RELATIONS, TERMS
@@ -20,26 +18,14 @@ STRING = '"[^"]*"'
 """A string constant is a NUMBER leaf, with its quotes."""
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "%", MINUS})
 _LEVELS = {operator.op: operator.level for operator in (*TERMS.infix.values(), *TERMS.prefix.values())}
-_DEEPEST = 200
-
-
-class Term(NamedTuple):
-    """A comparison, or a part of one.
-
-    Below the relation, `op` is one of `+ - * / %` or "neg", or it is a leaf: a "number", a "name" such as
-    `x`, `a.b` or `q[1]`, or "opaque" for any other expression.
-    """
-
-    op: str
-    args: tuple[Term, ...]
-    text: str
+_PLAIN_NAME = r"[A-Za-z_][A-Za-z0-9_$#]*"
 
 
 class TermParser(TreeParser):
     """Reads what `spelled` writes, and other spellings of it."""
 
     dialect = TERMS
-    name_pattern = r"[A-Za-z_][A-Za-z0-9_$#]*|`[^`]+`"
+    name_pattern = f"{_PLAIN_NAME}|`[^`]+`"
     number_pattern = f"{WORD_CONSTANT}|{DECIMAL}|{STRING}"
     symbols = "?[ ??["
 
@@ -73,24 +59,20 @@ def expression_in(name: str) -> Node | None:
         return None
 
 
-@lru_cache(maxsize=4096)
-def comparison(name: str) -> Term | None:
-    """The comparison that an atom's name spells, in any spelling."""
-    node = expression_in(name) if re.search("[=<>≤≥≠]", name) else None
-    if not node or node.op not in RELATIONS:
-        return None
-    return Term(node.op, tuple(_term(side, _DEEPEST) for side in node.args), spelled(node))
+def tree_of(atom_name: str) -> Node | None:
+    """The expression that an atom stands for. Without blanks, `a-b` is a name of NuSMV."""
+    if re.fullmatch(_PLAIN_NAME, atom_name):
+        return Node(NAME, text=atom_name)
+    is_name = "-" in atom_name and not re.search(r"[\s=<>`≤≥≠]", atom_name)
+    return expression_in(
+        re.sub(r"[A-Za-z_][\w$#]*(?:-[\w$#]*)+", r"`\g<0>`", atom_name) if is_name else atom_name
+    )
 
 
-def _term(node: Node, depth: int) -> Term:
-    text = spelled(node)
-    if node.op in _ARITHMETIC and depth:
-        return Term(node.op, tuple(_term(arg, depth - 1) for arg in node.args), text)
-    if text.lower() in ("true", "false"):
-        return Term(NUMBER, (), "1" if text.lower() == "true" else "0")
-    if node.op == NUMBER and re.fullmatch(r"[0-9]{1,300}(?:\.[0-9]{1,300})?", text):
-        return Term(NUMBER, (), text)
-    return Term(NAME if is_variable(node) and not re.search("[@:]", text) else "opaque", (), text)
+def comparison(atom_name: str) -> str | None:
+    """The usual spelling of the comparison that an atom's name spells, if it does."""
+    node = expression_in(atom_name) if re.search("[=<>≤≥≠]", atom_name) else None
+    return spelled(node) if node and node.op in RELATIONS else None
 
 
 def is_variable(node: Node, any_index: bool = False) -> bool:
@@ -134,18 +116,28 @@ def _layout(node: Node, dialect: Dialect, quote: str) -> list[str | Node]:
     if op == NUMBER:
         return [text]
     if op == NAME:
-        return [f"{quote}{text}{quote}" if "-" in text else text]
+        return [_quoted(text, quote)]
     if op == FIELD:
-        return [args[0], f"{text[0]}{quote}{text[1:]}{quote}" if "-" in text else text]
+        return [args[0], text[0] + _quoted(text[1:], quote)]
     if op in (CALL, SET):
         return [f"{text}(", *_listed(args, ", "), ")"] if op == CALL else ["{", *_listed(args, ", "), "}"]
     if op in (INDEX, POLL):
         return [args[0], text or "[", *_listed(args[1:], ", " if text else ":"), "]"]
+    if op not in _LEVELS:
+        return [f"{op}(", *_listed(args, ", "), ")"]
     symbol = dialect.printed.get(op) or TERMS.printed[op]
     first, *rest = (_operand(node, arg, index > 0) for index, arg in enumerate(args))
     if op == CHOICE:
         return [*first, " ? ", *rest[0], " : ", *rest[1]]
     return [*first, f" {symbol} ", *rest[0]] if rest else [symbol, *first]
+
+
+def _quoted(name: str, quote: str) -> str:
+    if re.fullmatch(r"[\w$#]+", name, re.ASCII):
+        return name
+    # Only a dash can stand bare, and only in the name of a variable.
+    quote = quote if re.fullmatch(r"[\w$#-]+", name, re.ASCII) else "`"
+    return f"{quote}{name}{quote}"
 
 
 def _listed(nodes: tuple[Node, ...], separator: str) -> list[str | Node]:

@@ -92,8 +92,8 @@ def read(file: AutomatonFile) -> Automaton:
 
 def _readings(name: str, setting: Setting) -> Iterator[Formula]:
     # Alone, `x=1` is Spot's spelling of x. Beside another comparison of x, it is one too.
-    if term := comparison(name):
-        yield atom(term.text)
+    if spelling := comparison(name):
+        yield atom(spelling)
     if (found := _propositional(name, setting)) is not None:
         yield found
 

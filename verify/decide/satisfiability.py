@@ -45,9 +45,11 @@ def find_conflict(question: Question, formulas: Sequence[Formula], deadline: Dea
 
 def unless_vacuous(question: Question, decide: Callable[[], Result], deadline: Deadline) -> Result:
     """Assumptions that contradict each other would make every claim true."""
-    if not question.assumptions:
-        return decide()
+    result = _unless_vacuous(question, decide, deadline) if question.assumptions else decide()
+    return replace(result, warnings=(*question.warnings, *result.warnings), notes=question.notes)
 
+
+def _unless_vacuous(question: Question, decide: Callable[[], Result], deadline: Deadline) -> Result:
     def alone(formula: Formula) -> Claim:
         return Claim(formula, FALSE)
 

@@ -1,12 +1,9 @@
 """One interface to all engines. These functions run in worker processes, which alone import a solver."""
 
-from collections.abc import Sequence
-
 from normalizer.formula import FALSE, OR, join
 from verify.engines import BOUNDED, SAMPLE, SPOT, SYMBOLIC
-from verify.engines.arithmetic.theory import Examined, Theory
 from verify.engines.claim import Claim
-from verify.lasso import Lasso, Letter
+from verify.lasso import Lasso
 
 
 def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Lasso | None:
@@ -28,11 +25,3 @@ def counterexample(engine: str, claim: Claim, bound: int, seconds: float) -> Las
 
     solver = lasso_bmc.z3_sat if engine == BOUNDED else lasso_bmc.minisat
     return lasso_bmc.find_model(negations, bound, seconds, solver)
-
-
-def examine(
-    theory: Theory, letters: Sequence[Letter], thorough: tuple[bool, bool], seconds: float
-) -> Examined:
-    from verify.engines.arithmetic import values
-
-    return values.examine(theory, letters, thorough, seconds)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from normalizer.errors import ParseError
-from normalizer.formula import FALSE, TRUE, Formula
+from normalizer.formula import FALSE, NOT, TRUE, Formula
 from normalizer.limits import Limits
 from normalizer.properties import Domain
 from normalizer.readers.diagnostics import LTLF, Reading
@@ -21,22 +21,22 @@ _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "f": "\f"}
 
 
 def read_spin(text: str, limits: Limits, types: Mapping[str, Domain]) -> Reading:
-    return _Parser(blanked(text, COMMENT), limits, types).read()
+    return ExpressionParser.read(blanked(text, COMMENT), limits, types)
 
 
-class _Parser(ModelParser):
+class ExpressionParser(ModelParser):
     dialect = SPIN
     number_pattern = r"[0-9]+|'\\?.'"
     symbols = "?? /*"
 
-    def read(self) -> Reading:
+    def whole_property(self) -> tuple[Node, str | None]:
         heading = HEADING.match(self.text)
         root, end = self.expression(heading.end() if heading else 0)
         if heading:
             end = self.expect("}", self._past_semicolon(end), "an operator")
         if self.token(end := self._past_semicolon(end))[0]:
             raise self.unexpected(end, "an operator or the end of the formula")
-        return self._reading(root, heading[1] if heading else None)
+        return root, heading[1] if heading else None
 
     def _past_semicolon(self, position: int) -> int:
         token, _, end = self.token(position)
@@ -70,7 +70,11 @@ class _Parser(ModelParser):
 
     def _apply(self, operator: Pending, last: Node) -> Node:
         node = super()._apply(operator, last)
-        if operator[2] is None and last.op in RELATIONS and not last.bracketed:
+        left = operator[2]
+        if left and node.op in RELATIONS and left.op == NOT and not left.bracketed:
+            message = "as in Spin, ! applies to the left side alone, not to the comparison: add brackets"
+            self._warn("comparison", left.offset, message)
+        if left is None and last.op in RELATIONS and not last.bracketed:
             symbol = SPIN.printed[node.op]
             message = f"this is read as {symbol}(…), around the comparison, but Spin applies {symbol}"
             self._warn("comparison", node.offset, f"{message} to the left side alone: add brackets")

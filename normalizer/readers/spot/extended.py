@@ -8,12 +8,12 @@ from normalizer.errors import ParseError
 from normalizer.formula import AND, IFF, IMPLIES, NOT, Formula, atom, join, make, negation, subformulas
 from normalizer.limits import Limits
 from normalizer.printers.spot import abbreviate
-from normalizer.readers.bounded_until import BOUNDED_OPS, bounded_until
 from normalizer.readers.diagnostics import CTL, LTLF, Ambiguity
 from normalizer.readers.spot import spellings
 from normalizer.readers.spot.ambiguity import AmbiguityParser, split, starts_like_english
 from normalizer.readers.spot.comparisons import RELATION, ComparisonParser, is_string
 from normalizer.readers.spot.spellings import ALWAYS, LEADS_TO, NEVER, PREFIX_SYMBOLS, PREFIX_WORDS
+from normalizer.syntax.bounded_until import BOUNDED_OPS, bounded_until
 from normalizer.syntax.parse_tree import CALL, FIELD, INDEX, NAME, Node
 from normalizer.syntax.strict import tokens
 from normalizer.syntax.strict.parser import PREFIX_LEVEL, Value, finished

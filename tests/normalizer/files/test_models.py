@@ -98,10 +98,13 @@ def test_one_bad_property_does_not_cost_the_others(folder, name, text):
     [
         ("#define A\n#ifdef A\nltl a { p }\n#else\nltl b { p }\n#endif", "a", None),
         ("#if 0\n#if 1\nltl a { p }\n#endif\n#elif 1\nltl b { p }\n#else\nltl c { p }\n#endif", "b", None),
-        ("#ifdef A\nltl a { p }\n#else\nltl b { p }\n#endif", "ab", "not evaluated"),
+        ("#ifdef A\nltl a { p }\n#else\nltl b { p }\n#endif", "b", None),
+        ("#define N 0x2\n#if N * 2 == 4L && !defined M\nltl a { p }\n#endif", "a", None),
+        ("#define claim(n, f) ltl n { f }\nclaim(a, p)\nclaim(b,\n q)", "ab", None),
         ("#define m p || q\nltl a { [] m }", "a", "without brackets"),
         ("#define m p || q\nltl a { [] (m) }", "a", None),
-        ("#define m ([] p)\nltl a { m }", "a", "temporal"),
+        ("#define m (p)\nltl a { m }\n#undef m\n#define m (q)", "a", "defined again"),
+        ('#include "gone.h"\nltl a { p }', "a", "was not read"),
     ],
 )
 def test_the_preprocessor(folder, text, names, warning):
@@ -109,6 +112,70 @@ def test_the_preprocessor(folder, text, names, warning):
     assert "".join(each.name for each in found) == names
     for each in found:
         assert [warning in text for text in each.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("#define p (n > 0)\n#define at(k) (n == k)\nltl { [] (p -> at(1)) }", 'G(p -> "at(1)")'),
+        ("#define p (n > 0)\n#define soon(f) (<> (f))\n#define live [] soon(p)\nltl { live }", "GFp"),
+        ("#define imp(a, b) (!(a) || (b))\nltl { imp([] p, imp(q, r)) }", '!Gp | "imp(q, r)"'),
+        ("#define also &&\nltl { p also q }", "p & q"),
+        ("#define m /* two\nlines */ ([] \\\n p)\nltl { m }", "Gp"),
+    ],
+)
+def test_only_temporal_macros_are_expanded(folder, text, shown):
+    assert [each.formula for each in properties(folder, "m.pml", text)] == [plain(shown)]
+
+
+def test_included_files_keep_their_lines(folder):
+    (folder / "more").mkdir()
+    (folder / "more" / "a.h").write_text('#pragma once\n#include "b.h"\nltl a { soon }\n')
+    (folder / "more" / "b.h").write_bytes("#define soon <> p\r\n".encode("utf-16"))
+    found = properties(
+        folder, "m.pml", 'bool p;\n#include "more/a.h"\n#include "more/a.h"\nltl b { [] soon }'
+    )
+    assert summary(found) == [("a", 3, plain("Fp")), ("b", 4, plain("GFp"))]
+
+
+def test_only_files_in_the_model_s_folder_are_included(folder):
+    (folder / "inner").mkdir()
+    (folder / "outer.h").write_text("ltl outer { p }")
+    (found,) = properties(folder, "inner/m.pml", '#include "../outer.h"\nltl inner { p }')
+    assert "no such file in the model's folder" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("#define a (b)\n#define b (a || p)\nltl { a }", "macro a .*m.pml:1.* circular"),
+        (
+            "".join(f"#define m{n + 1} (m{n} && m{n})\n" for n in range(60)) + "ltl { m60 }",
+            "macro m60 .* explodes",
+        ),
+        ("#define two(x) x && x\nltl { " + "two(" * 40 + "p" + ")" * 40 + " }", "macro two .* explodes"),
+        ("#define f(a, b) a\nltl { f(p) }", "takes 2 arguments"),
+        ('#include "m.pml"\nltl { p }', "is circular"),
+        ("#if 1\nltl { p }", "no #endif"),
+        ("#if 1 +\n#endif", "not understood"),
+    ],
+    ids=lambda value: value[-12:],
+)
+def test_a_preprocessor_fault_is_named(folder, text, reason):
+    with pytest.raises(LtlError, match=reason):
+        properties(folder, "m.pml", text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("name", "text"), [("m.smv", samples.SMV), ("m.pml", samples.PROMELA)], ids=["smv", "pml"]
+)
+def test_a_model_reads_alike_however_it_is_saved(folder, name, text, end, encoding):
+    expected = properties(folder, name, text)
+    (folder / name).write_bytes(text.replace("\n", end).replace("  ", "\t").encode(encoding))
+    found = read(folder / name)
+    assert summary(found) == summary(expected) and dict(found[0].types) == dict(expected[0].types)
 
 
 def test_each_kind_of_warning_is_raised_once(folder):

@@ -1,5 +1,6 @@
 """Any text gives a formula or a ParseError, in every syntax and every kind of file."""
 
+import contextlib
 import re
 import tempfile
 from pathlib import Path
@@ -9,8 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from normalizer import LimitError, Limits, LtlError, ParseError, parse, read
+from normalizer.formula import subformulas
 from normalizer.readers.formulas import SYNTAXES
 from tests.normalizer.readers import samples
+from verify.engines.arithmetic.theory import Theory
 
 LIMITS = Limits(max_input=20_000, max_depth=200, max_range=200)
 TOKENS = [
@@ -87,10 +90,14 @@ def test_damaged_models(suffix, text, data):
         try:
             found = read(path, limits=LIMITS, on_error=errors.append)
         except LtlError as error:
-            assert "binary" in str(error)
+            assert re.search("binary|#if|#el|module|macro", str(error))
             return
     assert all(isinstance(error, ParseError) for error in errors)
     assert all(parse(str(each.formula)) is each.formula for each in found)
+    with contextlib.suppress(LtlError):
+        theory = Theory(found, [], is_interpreted=True)
+        _, atoms = theory.laws(list(theory.meanings))
+        assert set(atoms) >= {node.name for node in subformulas(*theory.formulas)} & set(theory.meanings)
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,14 @@ from itertools import product
 import pytest
 from hypothesis import given, settings
 
-from normalizer import AtomWarning, parse, read
+from normalizer import AtomWarning, read
 from normalizer.formula import AND, OR, atom, join, make, negation
+from normalizer.models.expressions import subexpressions
 from normalizer.properties import Domain, Property
 from normalizer.readers.formulas import Setting, as_property, read_text
 from verify import EngineContradiction, equivalent, implies, satisfiable
 from verify.engines.arithmetic import values
-from verify.engines.arithmetic.theory import theory_of
+from verify.engines.arithmetic.theory import Theory
 from verify.testing import formulas
 
 INTEGER, REAL, WORD = Domain("integer"), Domain("real"), Domain("other")
@@ -50,7 +51,8 @@ def typed(text, **types):
         ("x == blue", {"x": COLOUR}, "unknown"),
         ("x == red", {"x": COLOUR, "red": INTEGER}, "unknown"),
         ("x + 1 < x", {"x": WORD}, "unknown"),
-        ("x < 3 & x > 5", {"x": WORD}, "refuted"),
+        ("x < 3 & x > 5", {"x": WORD}, "unknown"),
+        ("len(q) < 3 & len(q) > 5", {}, "refuted"),
         ("a | x < 3", {"x": WORD}, "proved"),
         ("x / 2 == 3", {}, "proved"),
         ("x / 2 == 1 & x == 3", {}, "unknown"),
@@ -89,10 +91,12 @@ def test_an_expression_of_unknown_meaning_gives_no_witness(name):
     assert result.verdict == "unknown" and "in doubt" in result.message
 
 
-@pytest.mark.parametrize(("text", "syntax"), [("x > 2 & x < 1", "spin"), ("x in y & x in z", "smv")])
-def test_a_comparison_that_is_part_of_an_atom_gives_no_witness(text, syntax):
-    result = satisfiable(read_text(text, Setting(syntax)))
-    assert result.verdict == "unknown" and "is one atom" in result.message
+@pytest.mark.parametrize(
+    ("text", "syntax", "verdict"),
+    [("x > 2 & x < 1", "spin", "refuted"), ("x in y & x in z", "smv", "unknown")],
+)
+def test_a_comparison_that_is_part_of_an_atom_is_not_free(text, syntax, verdict):
+    assert satisfiable(read_text(text, Setting(syntax))).verdict == verdict
 
 
 def test_quoted_comparisons_are_independent_unless_asked():
@@ -141,7 +145,10 @@ def test_small_ranges_agree_with_a_list_of_all_letters(first, always):
 
 
 def test_values_that_do_not_fit_are_rejected(monkeypatch):
-    monkeypatch.setattr(values._Reading, "_division", lambda self, term, dividend, divisor: dividend)
-    name = parse("x / 2 == 3").name
+    monkeypatch.setattr(
+        values._Solver, "_arithmetic", lambda self, expr, args: args[0] == 1 if expr.op == "==" else args[0]
+    )
+    atoms = Theory([as_property("x + 1 == 3")], [], is_interpreted=True).meanings
+    problem = values.Problem(list(subexpressions(atoms.values())), atoms, [frozenset(atoms)], 0)
     with pytest.raises(EngineContradiction, match="do not fit"):
-        values.examine(theory_of([name], {}), [frozenset([name])], (False, False), 60)
+        values.examine(problem, (False, False), 60)

@@ -60,6 +60,7 @@ class Questions:
     def begin(self, properties: Sequence[Property], warnings: list[str]) -> tuple[Question, Deadline]:
         warnings += self._warnings
         question = Question(self._portfolio, properties, self._assumptions, self.options.arithmetic)
+        warnings[:] = question.remarks(warnings)
         return question, Deadline(self.options.timeout)
 
 

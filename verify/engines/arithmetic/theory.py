@@ -1,151 +1,153 @@
-"""What the comparisons among some atoms mean. `proved` trusts this file and `values.py`.
+"""What the atoms of one question mean. `proved` trusts this folder and `normalizer/models/`.
 
-There are two readings. The wide one admits every meaning that a user may intend, so what it rules out
-is impossible. The narrow one admits only what all meanings agree on, so its values are real examples.
+An atom's Boolean structure becomes a law of LTL, and what is left of it is a comparison for Z3.
 """
 
 from __future__ import annotations
 
-import operator
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from normalizer.properties import Domain
+from normalizer.formula import (
+    AND,
+    FALSE,
+    IFF,
+    NOT,
+    OR,
+    TRUE,
+    Formula,
+    atom,
+    join,
+    make,
+    negation,
+)
+from normalizer.models.expressions import (
+    BOOLEAN,
+    CONSTANT,
+    ITE,
+    UNDEFINED,
+    VARIABLE,
+    Expr,
+    Number,
+    Variable,
+    subexpressions,
+)
+from normalizer.properties import Property, conjuncts
+from verify.engines.arithmetic.binding import Binder, atoms_in, share_module
+from verify.engines.claim import always
 
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from normalizer.syntax.terms import Term
-
-OPERATORS: dict[str, Callable[..., Any]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "neg": operator.neg,
-}
-NUMBER, NAME, OPAQUE = "number", "name", "opaque"
-# A term is of the last kind that one of its leaves has.
-KINDS = LITERAL, INTEGER, UNDECLARED, REAL = "literal", "integer", "undeclared", "real"
-_UNREAD = "{} is one atom, and the comparisons inside it are not read"
-
-Clash = frozenset[tuple[str, bool]]
-"""Atoms and truth values that no letter has all at once."""
-
-
-class Examined(NamedTuple):
-    """One of the three is not empty."""
-
-    impossible: list[Clash]
-    """In the wide reading."""
-    doubtful: list[Clash]
-    """In the narrow reading alone."""
-    values: list[dict[str, int | Fraction | str]]
-    """For each letter."""
+_CONNECTIVES = (NOT, AND, OR, IFF, ITE)
 
 
-class Theory(NamedTuple):
-    meanings: Mapping[str, Term]
-    """A comparison for each atom that is one, or that is a compared variable."""
-    types: Mapping[str, Domain]
-    symbols: tuple[str, ...]
-    """The named values of enumerations."""
-    unclear: Mapping[str, str]
-    """The atoms that the narrow reading knows nothing about, each with the reason."""
+class Theory:
+    def __init__(
+        self, properties: Sequence[Property], assumptions: Sequence[Property], is_interpreted: bool
+    ) -> None:
+        """Unless it `is_interpreted`, the formulas stay as they are, and the theory only serves warnings."""
+        groups = [list(conjuncts(one)) for one in (*properties, *assumptions)]
+        share_module(groups[: len(properties)])
+        disputed: frozenset[str] = frozenset()
+        while True:
+            self._binder = binder = Binder(groups, is_interpreted, disputed)
+            self.formulas = [join(AND, map(binder.formula, group)) for group in binder.groups]
+            """Of the properties, and then of the assumptions."""
+            if binder.universe.disputed == disputed:
+                break
+            disputed = frozenset(binder.universe.disputed)
+        self.models = list(binder.elaborators)
+        self.warnings = tuple(binder.warnings())
+        self.has_reread = binder.has_reread
+        self.meanings = binder.meanings
+        self._make = binder.universe.expressions.make
+        self._laws: dict[str, Formula | None] = {}
+        self._defined: set[str] = set()
+        """The atoms whose laws say all that they mean."""
 
-    def about(self, atoms: Iterable[str]) -> Theory:
-        return self._replace(meanings={name: self.meanings[name] for name in atoms if name in self.meanings})
+    def laws(self, atoms: Iterable[str]) -> tuple[list[Formula], list[str]]:
+        """The laws of these atoms and of those that the laws bring in, and all those atoms with a meaning."""
+        reached = [name for name in dict.fromkeys(atoms) if name in self.meanings]
+        seen, laws = set(reached), []
+        for name in reached:
+            if name not in self._laws:
+                self._laws[name] = self._law(name)
+            if law := self._laws[name]:
+                laws.append(law)
+                reached += (fresh := [one for one in atoms_in(law) if one not in seen])
+                seen.update(fresh)
+        return laws, reached
 
-    def kind(self, term: Term) -> str:
-        if term.args:
-            return max(map(self.kind, term.args), key=KINDS.index)
-        if term.op == NUMBER:
-            return REAL if "." in term.text else LITERAL
-        domain = self.types.get(term.text)
-        return UNDECLARED if domain is None else REAL if domain.kind == "real" else INTEGER
+    def _law(self, name: str) -> Formula | None:
+        expr, first = self.meanings[name], self._binder.first_atom[self.meanings[name]]
+        if definition := atom(first) if first != name else self._structure(expr):
+            self._defined.add(name)
+            return always(make(IFF, (atom(name), definition)))
+        leaves = [leaf for leaf in subexpressions([expr]) if leaf.op in (VARIABLE, UNDEFINED)]
+        is_frozen = all(leaf.op == VARIABLE and leaf.value.frozen for leaf in leaves)
+        return always(make(IFF, (atom(name), make("X", (atom(name),))))) if is_frozen else None
+
+    def _structure(self, root: Expr) -> Formula | None:
+        """The expression as a formula, if each of its leaves has a name."""
+        binder, done = self._binder, dict[Expr, Formula]()
+        if not root.args and root.op != CONSTANT and not (root.op == VARIABLE and root.value.is_next):
+            return None
+        named = _Named(lambda expr: expr is not root and binder.has_name(expr))
+        inner = list(subexpressions([root], named))
+        if any(expr.sort != BOOLEAN or expr.op not in (*_CONNECTIVES, CONSTANT, VARIABLE) for expr in inner):
+            return None
+        for expr in inner:
+            args = tuple(done.get(arg) or atom(binder.atom_for(arg)) for arg in expr.args)
+            if expr.op == CONSTANT:
+                done[expr] = TRUE if expr.value else FALSE
+            elif expr.op == VARIABLE:
+                now = atom(binder.atom_for(self._now(expr.value), expr.value.name))
+                done[expr] = make("X", (now,)) if expr.value.is_next else now
+            elif expr.op == ITE:
+                done[expr] = join(OR, [join(AND, args[:2]), join(AND, [negation(args[0]), args[2]])])
+            else:
+                done[expr] = make(expr.op, args)
+        return done[root]
+
+    def _now(self, variable: Variable) -> Expr:
+        return self._binder.universe.expressions.variable(variable._replace(is_next=False))
+
+    def comparisons(self, atoms: Iterable[str]) -> dict[str, Expr]:
+        """Those of the atoms that only arithmetic relates, with the Boolean variables that occur in them."""
+        open_atoms = {name: self.meanings[name] for name in atoms if name not in self._defined}
+        compared = {name: expr for name, expr in open_atoms.items() if expr.args}
+        inside = {
+            leaf if leaf.op != VARIABLE else self._now(leaf.value)
+            for leaf in subexpressions(compared.values())
+        }
+        return compared | {name: expr for name, expr in open_atoms.items() if expr in inside}
+
+    def definedness(self, name: str) -> tuple[Formula, str]:
+        """Where an atom has a value that a word may rely on, and why that is not everywhere."""
+        expressions = self._binder.universe.expressions
+        defined = expressions.definedness(self.meanings[name]) if name in self.meanings else expressions.true
+        if defined is expressions.true:
+            return TRUE, ""
+        reasons = (expr.value for expr in subexpressions([self.meanings[name]]) if expr.op == UNDEFINED)
+        if defined is expressions.false:
+            return FALSE, next(reasons)
+        return atom(self._binder.atom_for(defined, f"defined({name})")), next(reasons)
+
+    def pinned(self, variable: Variable, value: Number) -> Iterator[Formula]:
+        """Laws that carry a variable's being this value, less or greater to the next position."""
+        now = self._now(variable)
+        later = self._binder.universe.expressions.variable(variable._replace(is_next=not variable.frozen))
+        for relation in ("<", "<=") if variable.sort != BOOLEAN else ("",):
+            early, late = (
+                atom(self._binder.atom_for(self._make(relation, expr, value) if relation else expr, text))
+                for expr, name in ((now, variable.name), (later, f"next({variable.name})"))
+                for text in [f"{name} {relation} {value}" if relation else name]
+            )
+            yield always(make(IFF, (late, make("X", (early,)))))
 
 
-def leaves(term: Term) -> Iterator[Term]:
-    if not term.args:
-        yield term
-    for arg in term.args:
-        yield from leaves(arg)
+class _Named:
+    """The expressions that pass a test, as a container."""
 
+    def __init__(self, test: Callable[[Expr], bool]) -> None:
+        self._test = test
 
-def theory_of(atoms: Iterable[str], types: Mapping[str, Domain], bare: Collection[str] = ()) -> Theory | None:
-    """None if no atom holds a comparison. `bare` are those in which a reader has seen one."""
-    names = sorted(atoms)
-    if not bare and not re.search("[=<>≤≥≠]", "".join(names)):
-        return None
-    from normalizer.syntax.terms import Term, comparison
-
-    meanings = {name: term for name in names if (term := comparison(name))}
-    compared = {leaf.text: leaf for term in meanings.values() for leaf in leaves(term) if leaf.op != NUMBER}
-    for name in compared.keys() & names - meanings.keys():
-        meanings[name] = Term("!=", (compared[name], Term(NUMBER, (), "0")), name)
-    symbols = {value for domain in types.values() for value in domain.values if isinstance(value, str)}
-    # A value that is also the name of a variable could mean either.
-    clear = {name: Domain("other") if types.keys() & one.values else one for name, one in types.items()}
-    theory = Theory({}, clear, tuple(sorted(symbols - types.keys())), {})
-    unclear = {name: reason for name, term in meanings.items() if (reason := _doubt(theory, term))}
-    unclear |= dict(_entangled((name for name in names if name not in meanings), compared))
-    unclear |= {name: _UNREAD.format(name) for name in bare if name in names and name not in meanings}
-    known = {name: _without_doubtful_sums(theory, meanings[name]) for name in sorted(meanings)}
-    return theory._replace(meanings=known, unclear=unclear) if meanings or unclear else None
-
-
-def _is_unknown(theory: Theory, leaf: Term) -> bool:
-    return leaf.op == OPAQUE or (leaf.op == NAME and theory.types.get(leaf.text) == Domain("other"))
-
-
-def _is_symbolic(theory: Theory, leaf: Term) -> bool:
-    values = domain.values if (domain := theory.types.get(leaf.text)) else ()
-    return leaf.op == NAME and (leaf.text in theory.symbols or any(isinstance(one, str) for one in values))
-
-
-def _doubt(theory: Theory, relation: Term) -> str:
-    for leaf in leaves(relation):
-        if _is_unknown(theory, leaf):
-            return f"it is not known which values {leaf.text} can have"
-    symbolic = [leaf for leaf in leaves(relation) if _is_symbolic(theory, leaf)]
-    if not symbolic:
-        return ""
-    members = map(str, domain.values) if (domain := theory.types.get(symbolic[0].text)) else ()
-    comparable = {*members, *(leaf.text for leaf in symbolic)}
-    if relation.op in ("==", "!=") and all(side.text in comparable for side in relation.args):
-        return ""
-    return f"{relation.text} treats the enumerated {symbolic[0].text} as a number"
-
-
-def _without_doubtful_sums(theory: Theory, relation: Term) -> Term:
-    """A machine word may wrap around, so arithmetic on an unknown type is itself an unknown value."""
-    sides = tuple(
-        side._replace(op=OPAQUE, args=()) if any(_is_unknown(theory, leaf) for leaf in leaves(side)) else side
-        for side in relation.args
-    )
-    return relation._replace(args=sides)
-
-
-def _entangled(others: Iterable[str], compared: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Expressions that are no comparisons, but hold one, or a compared variable: `x + 1`, `q[i]`."""
-    from normalizer.syntax.dialects import RELATIONS
-    from normalizer.syntax.parse_tree import NAME as WORD
-    from normalizer.syntax.terms import expression_in, is_variable, nodes_of
-
-    def words(text: str) -> set[str]:
-        root = expression_in(text)
-        return {node.text for node in nodes_of(root) if node.op == WORD} if root else set()
-
-    taken = {word for text in compared for word in words(text)}
-    for name in others:
-        root = expression_in(name)
-        if root and any(node.op in RELATIONS for node in nodes_of(root)):
-            yield name, _UNREAD.format(name)
-        elif root and not is_variable(root) and (shared := words(name) & taken):
-            yield name, f"it is not known how {name} depends on {min(shared)}"
+    def __contains__(self, expr: object) -> bool:
+        return isinstance(expr, Expr) and self._test(expr)

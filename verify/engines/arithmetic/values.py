@@ -1,138 +1,197 @@
-"""Ask Z3 for values that give each letter of a word, or for the reason that there are none."""
+"""Ask Z3 for values that give each letter of a word, or for the reason that there are none.
 
-from collections.abc import Iterator, Sequence
+There are two readings. In the wide one an undeclared variable is any real, so what that rules out is
+impossible. In the narrow one it is an integer, so the values are examples whatever type was meant.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations, product
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
-import z3
-
-from normalizer.syntax.terms import Term
-from verify.engines.arithmetic.theory import (
+from normalizer.formula import AND, NOT, OR
+from normalizer.models.expressions import (
+    BITWISE,
+    BOOLEAN,
+    CONSTANT,
     INTEGER,
-    NAME,
-    NUMBER,
-    OPERATORS,
-    REAL,
-    Clash,
-    Examined,
-    Theory,
-    leaves,
+    ITE,
+    OPERATIONS,
+    VARIABLE,
+    Expr,
+    Number,
+    Variable,
+    evaluate,
+    subexpressions,
 )
 from verify.lasso import Letter
 from verify.result import EngineContradiction
 
-_Number = int | Fraction
+Clash = frozenset[tuple[str, bool]]
+"""Atoms and truth values that no letter has all at once."""
+Valuation = dict[Variable, Number]
+
 _SECONDS_FOR_PAIRS = 1.0
 
 
-def examine(
-    theory: Theory, letters: Sequence[Letter], thorough: tuple[bool, bool], seconds: float
-) -> Examined:
+class Problem(NamedTuple):
+    order: list[Expr]
+    """All expressions, operands first. In this order, pickle does not recurse."""
+    atoms: Mapping[str, Expr]
+    letters: Sequence[Letter]
+    loop: int
+
+
+class Examined(NamedTuple):
+    """One of the four is not empty."""
+
+    impossible: Sequence[Clash] = ()
+    """In the wide reading."""
+    non_integral: Sequence[Clash] = ()
+    """In the narrow reading alone."""
+    unlinked: Sequence[tuple[Variable, Number]] = ()
+    """Each letter has values, but not the word: these were given to its frozen and `next` variables."""
+    values: Sequence[Valuation] = ()
+    """For each position."""
+
+
+def examine(problem: Problem, thorough: tuple[bool, bool], seconds: float) -> Examined:
     """In a reading that is to be `thorough`, wide or narrow, a clash brings along those of any two atoms."""
     deadline = monotonic() + seconds
-    values = []
-    for narrow in (False, True):
-        reading = _Reading(theory, narrow, deadline)
+    variables = [expr.value for expr in problem.order if expr.op == VARIABLE]
+    readings = (False, True) if any(one.undeclared or one.maybe_boolean for one in variables) else (False,)
+    by_letter: dict[Letter, Valuation] = {}
+    for narrow in readings:
+        solver = _Solver(problem, narrow, deadline)
         clashes: list[Clash] = []
-        for letter in letters:
-            clashes += (found := list(reading.clashes_in(letter)))
-            if narrow and not found:
-                values.append(reading.values_for(letter))
+        for letter in dict.fromkeys(problem.letters):
+            clashes += (found := list(solver.clashes_in(letter)))
+            if narrow == readings[-1] and not found:
+                by_letter[letter] = solver.values_at(0, letter)
         if clashes:
-            clashes = list(dict.fromkeys([*clashes, *(reading.small_clashes() if thorough[narrow] else ())]))
-            return Examined([], clashes, []) if narrow else Examined(clashes, [], [])
-    return Examined([], [], values)
+            clashes = list(dict.fromkeys([*clashes, *(solver.small_clashes() if thorough[narrow] else ())]))
+            return Examined(non_integral=clashes) if narrow else Examined(impossible=clashes)
+    linked = [one for one in variables if one.frozen or one.is_next]
+    if not linked:
+        return Examined(values=[by_letter[letter] for letter in problem.letters])
+    if values := _Solver(problem, readings[-1], deadline, len(problem.letters)).whole_word():
+        return Examined(values=values)
+    return Examined(unlinked=list({(one, each[one]): None for each in by_letter.values() for one in linked}))
 
 
-class _Reading:
-    def __init__(self, theory: Theory, narrow: bool, deadline: float) -> None:
-        self._theory = theory
-        self._narrow = narrow
-        self._deadline = deadline
-        self._solver = z3.Solver()
-        self._terms: dict[Term, Any] = {}
-        self._meanings = {
-            name: term for name, term in theory.meanings.items() if not (narrow and name in theory.unclear)
-        }
-        self._symbols = {name: z3.FreshReal() for name in theory.symbols}
-        self._separate_symbols()
-        self._atoms = {name: z3.FreshBool() for name in self._meanings}
-        for name, term in self._meanings.items():
-            self._solver.add(self._atoms[name] == self._term(term))
+class _Solver:
+    """For one letter at a time, or for all `positions` of the word at once."""
 
-    def _separate_symbols(self) -> None:
-        mixed = [
-            domain.values for domain in self._theory.types.values() if self._symbols.keys() & domain.values
-        ]
-        numbers = {value for values in mixed for value in values if isinstance(value, int)}
-        if self._symbols:
-            self._solver.add(z3.Distinct(*self._symbols.values(), *map(z3.RealVal, numbers)))
+    def __init__(self, problem: Problem, narrow: bool, deadline: float, positions: int = 0) -> None:
+        import z3
 
-    def _term(self, term: Term) -> Any:
-        if term not in self._terms:
-            args = [self._term(arg) for arg in term.args]
-            if term.op in OPERATORS:
-                self._terms[term] = OPERATORS[term.op](*args)
-            elif args:
-                self._terms[term] = self._division(term, *args)
-            elif term.op == NUMBER:
-                self._terms[term] = z3.RealVal(term.text)
+        self._z3 = z3
+        self._problem, self._narrow, self._deadline, self._positions = problem, narrow, deadline, positions
+        numbers = [expr for expr in problem.order if expr.sort != BOOLEAN]
+        # Bit-blasting decides what Z3's integers may not.
+        self._on_vectors = all(expr.bounds for expr in numbers) and any(
+            expr.op in (*BITWISE, "div", "mod") or expr.degree > 1 for expr in numbers
+        )
+        self._solver = z3.SolverFor("QF_FD") if self._on_vectors else z3.Solver()
+        self._variables: dict[tuple[Variable, int], Any] = {}
+        self._terms = [self._encoded(position) for position in range(max(1, positions))]
+        self._atoms = {name: z3.FreshBool() for name in problem.atoms}
+        for name, expr in problem.atoms.items() if not positions else ():
+            self._solver.add(self._atoms[name] == self._terms[0][expr])
+
+    def _encoded(self, position: int) -> dict[Expr, Any]:
+        z3, terms = self._z3, dict[Expr, Any]()
+        for expr in self._problem.order:
+            op, args = expr.op, [terms[arg] for arg in expr.args]
+            if op == VARIABLE:
+                terms[expr] = self._variable(expr, position)
+            elif not args:
+                terms[expr] = self._constant(expr.value, expr) if op == CONSTANT else self._fresh(expr)
+            elif op in (NOT, AND, OR):
+                terms[expr] = {NOT: z3.Not, AND: z3.And, OR: z3.Or}[op](*args)
+            elif expr.args[-1].sort == BOOLEAN:
+                terms[expr] = z3.If(*args) if op == ITE else args[0] == args[1]
             else:
-                self._terms[term] = self._variable(term.text) if term.op == NAME else z3.FreshReal()
-        return self._terms[term]
+                terms[expr] = self._vector(expr, args) if self._on_vectors else self._arithmetic(expr, args)
+        return terms
 
-    def _variable(self, name: str) -> Any:
-        if name in self._symbols:
-            return self._symbols[name]
-        domain = self._theory.types.get(name)
-        if domain is None:
-            return z3.ToReal(z3.FreshInt()) if self._narrow else z3.FreshReal()
-        variable = z3.FreshReal() if domain.kind in ("real", "enumeration") else z3.ToReal(z3.FreshInt())
-        low, high = (0, 1) if domain.kind == "boolean" else (domain.low, domain.high)
-        if low is not None:
-            self._solver.add(variable >= low)
-        if high is not None:
-            self._solver.add(variable <= high)
-        if domain.kind == "enumeration":
-            members = (self._symbols[one] if isinstance(one, str) else one for one in domain.values)
-            self._solver.add(z3.Or([variable == member for member in members]))
-        return variable
+    def _constant(self, value: Number, like: Expr) -> Any:
+        z3 = self._z3
+        if like.sort == BOOLEAN:
+            return z3.BoolVal(value)
+        if self._on_vectors:
+            return z3.BitVecVal(value, _width(like))
+        return z3.IntVal(value) if like.sort == INTEGER else z3.RealVal(str(value))
 
-    def _division(self, term: Term, dividend: Any, divisor: Any) -> Any:
-        """Languages differ on whether `/` rounds, and in which direction when an operand is negative."""
-        kind, quotient, whole = self._theory.kind(term), z3.FreshReal(), z3.ToReal(z3.FreshInt())
-        rest = dividend - whole * divisor
-        size = z3.If(divisor > 0, divisor, -divisor)
-        positive = z3.And(dividend >= 0, divisor > 0)
-        rounded = z3.And(quotient == whole, -size < rest, rest < size, z3.Implies(positive, rest >= 0))
-        exact = quotient * divisor == dividend
-        if term.op == "/" and kind == REAL:
-            wide = narrow = exact
-        elif term.op == "/" and kind != INTEGER:
-            wide, narrow = z3.Or(exact, rounded), z3.And(exact, rounded)
+    def _fresh(self, expr: Expr) -> Any:
+        z3 = self._z3
+        if expr.sort == BOOLEAN:
+            return z3.FreshBool()
+        if self._on_vectors:
+            term = z3.FreshConst(z3.BitVecSort(_width(expr)))
         else:
-            wide, narrow = rounded, z3.And(rounded, z3.Or(exact, positive))
-        self._solver.add(z3.And(divisor != 0, narrow) if self._narrow else z3.Implies(divisor != 0, wide))
-        if term.op == "/":
-            return quotient
-        remainder = z3.FreshReal()
-        self._solver.add(z3.Implies(divisor != 0, remainder == rest))
-        return remainder
+            term = z3.FreshInt() if expr.sort == INTEGER else z3.FreshReal()
+        if expr.bounds:
+            self._solver.add(term >= expr.bounds[0], term <= expr.bounds[1])
+        return term
+
+    def _variable(self, expr: Expr, position: int) -> Any:
+        z3, variable = self._z3, expr.value
+        key = variable, 0 if variable.frozen else position
+        if variable.is_next and self._positions:
+            key = (
+                variable._replace(is_next=False),
+                position + 1 if position + 1 < self._positions else self._problem.loop,
+            )
+        if key not in self._variables:
+            term = z3.ToReal(z3.FreshInt()) if self._narrow and variable.undeclared else self._fresh(expr)
+            if not expr.bounds:
+                self._solver.add([term >= variable.low] if variable.low is not None else [])
+                self._solver.add([term <= variable.high] if variable.high is not None else [])
+            if values := (0, 1) if self._narrow and variable.maybe_boolean else variable.values:
+                self._solver.add(z3.Or([term == value for value in values]))
+            self._variables[key] = term
+        return self._variables[key]
+
+    def _vector(self, expr: Expr, args: list[Any]) -> Any:
+        """In two's complement, with so many bits that nothing overflows."""
+        z3, op, divisor = self._z3, expr.op, expr.args[-1]
+        width = max(_width(one) for one in (expr, *expr.args) if one.sort != BOOLEAN) + (op == "div")
+        args = [arg if z3.is_bool(arg) else z3.SignExt(width - arg.size(), arg) for arg in args]
+        if op in ("div", "mod") and divisor.op == CONSTANT and divisor.value.bit_count() == 1:
+            term = args[0] >> divisor.value.bit_length() - 1 if op == "div" else args[0] & divisor.value - 1
+        elif op == "div":
+            term = (args[0] - args[0] % args[1]) / args[1]
+        else:
+            term = z3.If(*args) if op == ITE else OPERATIONS[op](*args)
+        return term if expr.sort == BOOLEAN else z3.Extract(_width(expr) - 1, 0, term)
+
+    def _arithmetic(self, expr: Expr, args: list[Any]) -> Any:
+        z3, op = self._z3, expr.op
+        if op in BITWISE:
+            width = max(map(_width, (expr, *expr.args)))
+            return z3.BV2Int(OPERATIONS[op](*(z3.Int2BV(arg, width) for arg in args)), is_signed=True)
+        if op in ("/", "floor"):
+            args = [z3.ToReal(arg) if arg.is_int() else arg for arg in args]
+        if op in ("/", "div"):
+            return args[0] / args[1]
+        return z3.ToInt(*args) if op == "floor" else z3.If(*args) if op == ITE else OPERATIONS[op](*args)
 
     def _possible(self, facts: Sequence[tuple[str, bool]]) -> bool:
         if (seconds := self._deadline - monotonic()) <= 0:
             raise TimeoutError()
         self._solver.set("timeout", 1 + int(min(seconds, 1e6) * 1000))
         answer = self._solver.check([self._literal(*fact) for fact in facts])
-        if answer == z3.unknown:
+        if answer == self._z3.unknown:
             raise TimeoutError() if monotonic() > self._deadline else ArithmeticError("they are too hard")
-        return bool(answer == z3.sat)
+        return bool(answer == self._z3.sat)
 
     def _literal(self, name: str, value: bool) -> Any:
-        return self._atoms[name] if value else z3.Not(self._atoms[name])
+        return self._atoms[name] if value else self._z3.Not(self._atoms[name])
 
     def clashes_in(self, letter: Letter) -> Iterator[Clash]:
         """Minimal ones that share no atom."""
@@ -151,47 +210,49 @@ class _Reading:
     def small_clashes(self) -> Iterator[Clash]:
         """As many as a moment finds. Each may save a search."""
         self._deadline = min(monotonic() + _SECONDS_FOR_PAIRS, (monotonic() + self._deadline) / 2)
-        variables = {
-            name: {leaf for leaf in leaves(term) if leaf.op != NUMBER}
-            for name, term in self._meanings.items()
-        }
-        related = (pair for pair in combinations(self._atoms, 2) if variables[pair[0]] & variables[pair[1]])
+        users: dict[Expr, list[str]] = {}
+        for name, expr in self._problem.atoms.items():
+            for leaf in subexpressions([expr]):
+                if not leaf.args and leaf.op != CONSTANT:
+                    users.setdefault(leaf, []).append(name)
         with suppress(TimeoutError, ArithmeticError):
-            for pair in related:
-                for truths in product((True, False), repeat=2):
+            for names in users.values():
+                for pair, truths in product(combinations(names[:200], 2), product((True, False), repeat=2)):
                     if not self._possible(facts := list(zip(pair, truths, strict=True))):
                         yield frozenset(facts)
 
-    def values_for(self, letter: Letter) -> dict[str, _Number | str]:
+    def whole_word(self) -> list[Valuation]:
+        """Values for each position, or none."""
+        for terms, letter in zip(self._terms, self._problem.letters, strict=True):
+            self._solver.add([terms[expr] == (name in letter) for name, expr in self._problem.atoms.items()])
+        return (
+            [self.values_at(*pair) for pair in enumerate(self._problem.letters)] if self._possible([]) else []
+        )
+
+    def values_at(self, position: int, letter: Letter) -> Valuation:
         """From the model just found. Plain arithmetic confirms them."""
-        model = self._solver.model()
+        model, order = self._solver.model(), self._problem.order
+        terms = {expr.value: self._terms[position][expr] for expr in order if expr.op == VARIABLE}
+        values = {one: self._number(model.eval(term, model_completion=True)) for one, term in terms.items()}
+        truths = evaluate(order, values)
+        for name, expr in self._problem.atoms.items():
+            if truths[expr] is not None and truths[expr] != (name in letter):
+                shown = {variable.name: value for variable, value in values.items()}
+                raise EngineContradiction(f"Z3 gives the values {shown}, which do not fit {name}")
+        return values
 
-        def number(term: Any) -> _Number:
-            value = model.eval(term, model_completion=True)
-            if not z3.is_rational_value(value):
-                raise ArithmeticError("its values are irrational, and cannot be checked")
-            fraction: Fraction = value.as_fraction()
-            return fraction.numerator if fraction.denominator == 1 else fraction
-
-        numbers = {term.text: number(value) for term, value in self._terms.items() if term.op == NAME}
-        for name, term in self._meanings.items():
-            if _evaluated(self._theory, term, numbers) != (name in letter):
-                raise EngineContradiction(f"Z3 gives the values {numbers}, which do not fit {name}")
-        symbols = {number(value): name for name, value in self._symbols.items()}
-        shown: dict[str, _Number | str] = {}
-        for name, value in sorted(numbers.items()):
-            members = domain.values if (domain := self._theory.types.get(name)) else ()
-            if name not in self._symbols:
-                shown[name] = symbols[value] if symbols.get(value) in members else value
-        return shown
+    def _number(self, value: Any) -> Number:
+        z3 = self._z3
+        if z3.is_bool(value):
+            return bool(z3.is_true(value))
+        if z3.is_bv_value(value) or z3.is_int_value(value):
+            return int(value.as_signed_long() if z3.is_bv(value) else value.as_long())
+        if not z3.is_rational_value(value):
+            raise ArithmeticError("its values are irrational, and cannot be checked")
+        fraction: Fraction = value.as_fraction()
+        return fraction.numerator if fraction.denominator == 1 else fraction
 
 
-def _evaluated(theory: Theory, term: Term, numbers: dict[str, _Number]) -> Any:
-    if not term.args:
-        return Fraction(term.text if term.op == NUMBER else numbers[term.text])
-    args = [_evaluated(theory, arg, numbers) for arg in term.args]
-    if term.op in OPERATORS:
-        return OPERATORS[term.op](*args)
-    if term.op == "%":
-        return args[0] % args[1]
-    return args[0] / args[1] if theory.kind(term) == REAL else Fraction(args[0] // args[1])
+def _width(expr: Expr) -> int:
+    assert expr.bounds
+    return max(bound.bit_length() for bound in expr.bounds) + 1
