@@ -14,7 +14,7 @@ from normalizer.processes.parallel_map import spread
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status, uninterrupted
-from normalizer.shell.reading import Reader, described, failed_input, failure
+from normalizer.shell.reader import Reader, described, failed_input, failure
 from normalizer.shell.screen import Screen
 
 _DESCRIPTION = """\

@@ -9,7 +9,7 @@ from normalizer.options import FORMS, STRATEGIES
 from normalizer.processes import cores
 from normalizer.readers.formulas import SYNTAXES
 from normalizer.shell.inputs import ARGUMENT, Entry, Inputs
-from normalizer.shell.reading import Reader
+from normalizer.shell.reader import Reader
 from normalizer.version import __version__
 
 _LIMITS = {

@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from normalizer.rules.catalogue import paper_number, rule_named
-from normalizer.shell.reading import clipped
+from normalizer.shell.reader import clipped
 from normalizer.shell.screen import plain
 from normalizer.version import __version__
 from verify.engines import BOUNDED, SPOT, SYMBOLIC

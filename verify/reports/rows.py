@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from normalizer.formula import Formula
 from normalizer.printers.spot import abbreviate
 from normalizer.shell.inputs import Entry
-from normalizer.shell.reading import clipped, described, failed_input, failure
+from normalizer.shell.reader import clipped, described, failed_input, failure
 from normalizer.shell.screen import Styled
 from verify.kernel.form import Violation
 from verify.lasso import Lasso

@@ -5,7 +5,7 @@ from functools import partial
 
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
-from normalizer.shell.reading import Reader
+from normalizer.shell.reader import Reader
 from verify.checks import check_form
 from verify.reports.rows import Row, attempt, change, row_of
 from verify.reports.tally import run_without_solvers

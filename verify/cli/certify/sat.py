@@ -9,7 +9,7 @@ from normalizer.processes.parallel_map import in_order
 from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
-from normalizer.shell.reading import clipped
+from normalizer.shell.reader import clipped
 from verify.cli.certify.questions import Questions, add_word_options, ask
 from verify.cli.solver_options import add_memory_option
 from verify.decide.satisfiability import find_conflict, find_witness
