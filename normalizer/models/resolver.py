@@ -155,7 +155,7 @@ class Resolver:
         def qualify(node: Node) -> Node | None:
             if node.op != NAME or node.text in self._truths:
                 return None
-            if node.text in self.model.constants and node.text not in module.declarations:
+            if node.text in self.model.constants and node.text not in module.names:
                 return None
             return prefix if node.text == "self" else Node(FIELD, (prefix,), text="." + node.text)
 

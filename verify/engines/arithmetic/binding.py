@@ -43,7 +43,7 @@ def _scope(one: Property) -> Scope | None:
 def share_module(groups: list[list[Property]]) -> None:
     """A bare formula beside one property of a module, such as its normal form, has that module's names."""
     scopes = [scope for group in groups for one in group if (scope := _scope(one)) is not None]
-    if len(scopes) != 1 or scopes[0].module == MAIN:
+    if len(groups) != 2 or len(scopes) != 1 or scopes[0].module == MAIN:
         return
     for group in groups:
         for index, one in enumerate(group):
