@@ -40,7 +40,7 @@ def by_peer(texts: list[str]) -> str:
         return True
 
     start = perf_counter()
-    with Workers(JOBS, 2 << 30) as workers:
+    with Workers(JOBS, 2048) as workers:
         count = sum(in_order(decided, texts, JOBS))
     return f"{perf_counter() - start:.1f} s, {len(texts) - count} open"
 

@@ -27,6 +27,7 @@ _EXAMPLES = """
   ltl-normalize arbiter.tlsf --param n=8 --to smv
   randltl -n 100 a b c | ltl-normalize --json
 """
+_GRACE = 0.3
 
 
 class _Outcome(NamedTuple):
@@ -101,6 +102,7 @@ def _options(argv: list[str]) -> Namespace:
     arguments.add_form(parser)
     arguments.add_strategy(parser)
     arguments.add_initial(parser)
+    arguments.add_memory(parser)
     add = parser.add_argument
     add("--to", choices=TARGETS, default=TARGETS[0], help="the syntax of the output (default: spot)")
     add("--certificate", metavar="FILE", help="write a proof of each result; with -, in place of the results")
@@ -135,7 +137,10 @@ def main(argv: list[str]) -> int:
         if certify and not file:
             file = stack.enter_context(inputs.open_output(options.certificate))
         screen = stack.enter_context(Screen("normalizing", None if inputs.typed_by_hand else inputs.count))
-        for outcome in stack.enter_context(closing(spread(job.run, _failed, inputs, options.jobs))):
+        # The rewriter keeps its own time. Reading and printing do not.
+        kill_after = options.timeout and options.timeout + _GRACE
+        outcomes = spread(job.run, _failed, inputs, options.jobs, kill_after, options.max_memory)
+        for outcome in stack.enter_context(closing(outcomes)):
             verdicts[outcome.record.get("verdict", "proved")] += 1
             with uninterrupted:
                 _write(outcome, screen, file, options.json)

@@ -2,6 +2,10 @@
 
 import gc
 import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from threading import Thread
 
 
 def collect_rarely() -> None:
@@ -11,3 +15,11 @@ def collect_rarely() -> None:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_thread(thread: "Thread") -> None:
+    thread.daemon = True
+    try:
+        thread.start()
+    except RuntimeError:  # There is no room for its stack.
+        raise MemoryError from None

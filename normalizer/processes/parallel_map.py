@@ -22,12 +22,13 @@ def spread(
     entries: Iterable[T],
     jobs: int,
     kill_after: float | None = None,
+    memory_mib: int | None = None,
 ) -> Generator[R, None, None]:
-    """The results in order. With `kill_after`, every entry goes to a worker, which has that many seconds."""
+    """The results in order. With a limit on the seconds or the memory, every entry goes to a worker."""
     source = iter(entries)
     busy = 0.0
     for count, entry in enumerate(source):
-        if kill_after or (jobs > 1 and busy > max(_WORTH_STARTING, count * _WORTH_SENDING)):
+        if kill_after or memory_mib or (jobs > 1 and busy > max(_WORTH_STARTING, count * _WORTH_SENDING)):
             break
         start = monotonic()
         result = _without_collecting(job, entry)
@@ -44,7 +45,7 @@ def spread(
         except WorkerFailure as failure:
             return failed(entry, TimeoutError(failure))
 
-    with Workers(jobs) as workers:
+    with Workers(jobs, memory_mib, fork_first=True) as workers:
         yield from in_order(in_worker, chain([entry], source), jobs)
 
 

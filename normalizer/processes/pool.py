@@ -1,27 +1,36 @@
 """Worker processes that can be killed, and that never outlive their parent.
 
-They are plain subprocesses. Those of `multiprocessing`, and of the pools built on it, start with the
-current folder on their path, and so run a `signal.py` that lies there.
+They are plain subprocesses, but for a first one that may be a fork. Those of `multiprocessing`, and of the
+pools built on it, start with the current folder on their path, and so run a `signal.py` that lies there.
 """
 
+import gc
 import os
 import pickle
 import signal
-import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from enum import StrEnum
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from normalizer.processes import start_thread, worker_main
+
+if TYPE_CHECKING:
+    import subprocess
 
 R = TypeVar("R")
 
 _LONGEST_WAIT = 1e6
 _START_UP_SECONDS = 60
+_SHUT_DOWN_SECONDS = 5
 _LOWEST_PRIORITY = 19
-_START = "import sys; sys.path[:] = sys.argv[3:]; from normalizer.processes.worker_main import serve; serve()"
+_START = (
+    "import os, sys; sys.path[:] = sys.argv[3:]; from normalizer.processes.worker_main import serve; "
+    "serve(os.dup(0), os.dup(1), *map(int, sys.argv[1:3]))"
+)
 
 
 class Cause(StrEnum):
@@ -73,44 +82,95 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
+def _pipe() -> tuple[int, int]:
+    """A new pipe. If a standard stream is closed, it must not take that number, which a worker reuses."""
+
+    def above_standard(end: int) -> int:
+        if end > 2:
+            return end
+        copy = above_standard(os.dup(end))
+        os.close(end)
+        return copy
+
+    reading, writing = os.pipe()
+    return above_standard(reading), above_standard(writing)
+
+
+class _Fork:
+    """A copy of this process that serves calls, with what a worker needs of `subprocess.Popen`."""
+
+    def __init__(self, ours: Iterable[int], *arguments: int) -> None:
+        self._status: int | None = None
+        self.pid = os.fork()
+        if not self.pid:
+            try:
+                gc.freeze()
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                for end in ours:
+                    os.close(end)
+                worker_main.at_exit.pop_all()
+                worker_main.serve(*arguments)
+            finally:
+                os._exit(1)
+
+    def kill(self) -> None:
+        if self._status is None:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, signal.SIGKILL)
+
+    def wait(self) -> int:
+        if self._status is None:
+            try:
+                self._status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            except ChildProcessError:  # As where SIGCHLD is ignored.
+                self._status = 0
+        return self._status
+
+
+def _spawn(requests: int, replies: int, lifeline: int, memory_mib: int) -> "subprocess.Popen[bytes]":
+    import subprocess
+
+    options = ["-P", *["-E"] * sys.flags.ignore_environment, *["-s"] * sys.flags.no_user_site]
+    path = _import_path()
+    return subprocess.Popen(
+        [sys.executable, *options, "-c", _START, str(lifeline), str(memory_mib), *path],
+        stdin=requests,
+        stdout=replies,
+        stderr=subprocess.DEVNULL,
+        pass_fds=[lifeline] * (os.name == "posix"),
+        # A relative entry would name the current folder again.
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
+    )
+
+
 class _Worker:
-    def __init__(self, memory: int | None) -> None:
+    def __init__(self, memory_mib: int, fork: bool = False) -> None:
         self._cause: Cause | None = None
-        # Nothing is ever written to this pipe. The worker ends when our end closes.
-        theirs, ours = os.pipe()
-        self._lifeline = open(ours, "wb")  # noqa: SIM115
-        posix = os.name == "posix"
-        options = ["-P", *["-E"] * sys.flags.ignore_environment, *["-s"] * sys.flags.no_user_site]
-        path = _import_path()
-        try:
-            with _deaf_to_ctrl_c() if posix else nullcontext():
-                self._process = subprocess.Popen(
-                    [sys.executable, *options, "-c", _START, str(theirs), str(memory or 0), *path],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    pass_fds=[theirs] * posix,
-                    # A relative entry would name the current folder again.
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
-                )
-        finally:
-            os.close(theirs)
         self._ready = False
+        # Nothing is ever written to the third pipe. The worker ends when our end closes.
+        requests, replies, lifeline = _pipe(), _pipe(), _pipe()
+        ours, theirs = (requests[1], replies[0], lifeline[1]), (requests[0], replies[1], lifeline[0])
+        self._pipes = open(ours[0], "wb"), open(ours[1], "rb"), open(ours[2], "wb")  # noqa: SIM115
+        try:
+            with _deaf_to_ctrl_c() if os.name == "posix" else nullcontext():
+                self._process = _Fork(ours, *theirs, memory_mib) if fork else _spawn(*theirs, memory_mib)
+        finally:
+            for end in theirs:
+                os.close(end)
 
     @property
     def usable(self) -> bool:
         return not self._cause
 
-    def call(self, request: bytes, seconds: float) -> tuple[bool, Any]:
+    def call(self, request: bytes, seconds: float, end: float) -> tuple[bool, Any]:
         """Whether the call returned, and its result or its exception."""
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
+        requests, replies, _ = self._pipes
         taken = False
         try:
             if not self._ready:
-                with self._within(_START_UP_SECONDS):
+                with self._within(min(_START_UP_SECONDS, end - time.monotonic())):
                     self._ready = pickle.load(replies)
-            with self._within(seconds):
+            with self._within(min(seconds, end - time.monotonic())):
                 pickle.dump(request, requests)
                 requests.flush()
                 taken = pickle.load(replies)
@@ -128,18 +188,18 @@ class _Worker:
     @contextmanager
     def _within(self, seconds: float) -> Iterator[None]:
         timer = threading.Timer(seconds, self.kill, [Cause.TIME])
-        timer.daemon = True
-        timer.start()
+        start_thread(timer)
         try:
             yield
         finally:
             timer.cancel()
 
-    def _death(self) -> str:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(5)
+    def _death(self) -> Cause | str:
+        with self._within(_SHUT_DOWN_SECONDS):
+            status = self._process.wait()
         self.kill(Cause.OTHER)
-        status = self._process.wait()
+        if status == worker_main.OUT_OF_MEMORY:
+            return Cause.MEMORY
         return "its worker died with " + (f"signal {-status}" if status < 0 else f"status {status}")
 
     def processor_seconds(self) -> float:
@@ -160,11 +220,17 @@ class _Worker:
         self._process.kill()
 
     def close(self) -> None:
+        """An idle worker ends by itself, and first waits for any workers of its own."""
+        with suppress(OSError, MemoryError):
+            if self.usable and self._ready:
+                with self._within(_SHUT_DOWN_SECONDS):
+                    pickle.dump(b"", self._pipes[0])
+                    self._pipes[0].flush()
+                    self._process.wait()
         self.kill(Cause.STOPPED)
         self._process.wait()
-        for pipe in (self._process.stdin, self._process.stdout, self._lifeline):
+        for pipe in self._pipes:
             with suppress(OSError):
-                assert pipe
                 pipe.close()
 
 
@@ -218,16 +284,24 @@ class Stop:
 
 
 class Workers:
-    """Up to `jobs` calls at a time, in processes started when first needed and limited to `memory` bytes."""
+    """Up to `jobs` calls at a time, in processes that are started when first needed.
 
-    def __init__(self, jobs: int, memory: int | None = None) -> None:
+    `fork_first` saves the first one's start-up. It is for our own commands, whose state is safe to copy.
+    """
+
+    def __init__(self, jobs: int, memory_mib: int | None = None, fork_first: bool = False) -> None:
         self.jobs = jobs
-        self._memory = memory
+        self.end_of_calls = float("inf")
+        """No call runs past this time of `time.monotonic`."""
+        self._memory = memory_mib or 0
         self._free = threading.Semaphore(jobs)
         self._lock = threading.Lock()
         self._busy: set[_Worker] = set()
         self._idle: list[_Worker] = []
         self._closed = False
+        if fork_first and hasattr(os, "fork") and threading.active_count() == 1:
+            with suppress(OSError):
+                self._idle.append(_Worker(self._memory, fork=True))
 
     def call(
         self, function: Callable[..., R], *args: Any, seconds: float | None = None, stop: Stop | None = None
@@ -239,8 +313,12 @@ class Workers:
         request = pickle.dumps((function, args))
         with nullcontext() if stop else self._free:
             for _ in range(len(self._idle) + 3):
+                if time.monotonic() >= self.end_of_calls:
+                    raise WorkerFailure(Cause.TIME)
                 with suppress(_NotTaken), self._worker() as worker, (stop or Stop())._watching(worker):
-                    returned, value = worker.call(request, min(seconds or _LONGEST_WAIT, _LONGEST_WAIT))
+                    returned, value = worker.call(
+                        request, min(seconds or _LONGEST_WAIT, _LONGEST_WAIT), self.end_of_calls
+                    )
                     if returned:
                         return value  # type: ignore[no-any-return]
                     if isinstance(value, TimeoutError):

@@ -5,20 +5,33 @@ import pickle
 import signal
 import sys
 import warnings
+from contextlib import ExitStack, suppress
+from time import monotonic
+from typing import NoReturn
 
 from normalizer.processes import collect_rarely
 
+OUT_OF_MEMORY = 12
+"""The exit status of a worker that had no memory left to say so."""
+_M_ARENA_MAX = -8
+_TIGHT_MEMORY = 1 << 30
 
-def serve() -> None:
-    lifeline, memory = map(int, sys.argv[1:3])
-    requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+at_exit = ExitStack()
+"""Closed when the worker ends in good order."""
+call_started = 0.0
+"""When the present call arrived, by `time.monotonic`."""
+
+
+def serve(requests_fd: int, replies_fd: int, lifeline: int, memory_mib: int) -> NoReturn:
+    global call_started
+    requests, replies = open(requests_fd, "rb"), open(replies_fd, "wb")  # noqa: SIM115
     silence = os.open(os.devnull, os.O_RDWR)
-    for stream in (0, 1):
+    for stream in (0, 1, 2):
         os.dup2(silence, stream)
     collect_rarely()
     warnings.simplefilter("ignore")  # Under `-W error`, importing Spot crashes.
     end_with_parent(lifeline)
-    _limit_memory(memory)
+    _limit_memory(min(memory_mib, 1 << 40) << 20)
 
     def send(value: object) -> None:
         pickle.dump(value, replies)
@@ -26,9 +39,15 @@ def serve() -> None:
 
     send(True)
     while requests.peek(1):
-        request = pickle.load(requests)
+        call_started = monotonic()
+        if not (request := pickle.load(requests)):
+            break
         send(True)
-        send(_reply(request))
+        try:
+            send(_reply(request))
+        except (MemoryError, SystemError):  # The latter is how Python fails when it cannot even raise.
+            os._exit(OUT_OF_MEMORY)
+    at_exit.close()
     os._exit(0)
 
 
@@ -53,27 +72,37 @@ def sendable(error: Exception) -> Exception:
 
 
 def end_with_parent(lifeline: int) -> None:
+    """End when the other end of this pipe closes. A thread could not do it during a call into Spot."""
     if sys.platform == "linux":
         import fcntl
 
-        # The kernel sends SIGIO when the parent's end closes, which ends even a call into Spot.
         signal.signal(signal.SIGIO, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-    elif os.name == "posix":
-        import threading
-
-        def follow_parent() -> None:
-            os.read(lifeline, 1)
-            os._exit(1)
-
-        threading.Thread(target=follow_parent, daemon=True).start()
+    elif hasattr(os, "fork"):
+        # Elsewhere SIGIO ends no process, so a second one keeps watch. It must hold no other pipe open.
+        watched = os.getpid()
+        if not os.fork():
+            try:
+                os.dup2(lifeline, 0)
+                os.closerange(1, min(os.sysconf("SC_OPEN_MAX"), 1 << 12))
+                os.read(0, 1)
+                if os.getppid() == watched:
+                    os.kill(watched, signal.SIGKILL)
+            finally:
+                os._exit(0)
 
 
 def _limit_memory(memory: int) -> None:
     if sys.platform == "linux" and memory:
         import resource
 
+        if memory < _TIGHT_MEMORY:
+            # Otherwise glibc reserves 64 MiB for each thread, and that counts against the limit.
+            with suppress(ImportError, AttributeError):
+                import ctypes
+
+                ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
         inherited, hard = resource.getrlimit(resource.RLIMIT_AS)
         if inherited == resource.RLIM_INFINITY or memory < inherited:
             resource.setrlimit(resource.RLIMIT_AS, (memory, hard))

@@ -3,12 +3,14 @@
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
+from typing import NoReturn
 
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, STRATEGIES
 from normalizer.processes import cores
 from normalizer.readers.formulas import SYNTAXES
 from normalizer.shell.inputs import ARGUMENT, Entry, Inputs
+from normalizer.shell.lifecycle import printable
 from normalizer.shell.reader import Reader
 from normalizer.version import __version__
 
@@ -44,9 +46,14 @@ def _parameter(text: str) -> tuple[str, int]:
     raise ArgumentTypeError(f"expected a name and a whole number, as in n=8, not {text!r}")
 
 
+class Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def command(program: str, description: str, examples: str, timeout: float | None) -> ArgumentParser:
     """A parser with the options that every command has."""
-    parser = ArgumentParser(
+    parser = Parser(
         program,
         description=description,
         epilog=f"examples:{examples}\nexit status: 0 success, 1 refuted, 2 error, 3 bounded or unknown",
@@ -100,6 +107,11 @@ def add_form(parser: ArgumentParser) -> None:
 
 def add_strategy(parser: ArgumentParser) -> None:
     parser.add_argument("--strategy", choices=STRATEGIES, default=STRATEGIES[0], help="(default: small)")
+
+
+def add_memory(parser: ArgumentParser, default: int | None = None) -> None:
+    meaning = f"for each worker (default: {default or 'none'})"
+    parser.add_argument("--max-memory", type=whole_number, default=default, metavar="MIB", help=meaning)
 
 
 def add_initial(parser: ArgumentParser) -> None:

@@ -13,6 +13,9 @@ from normalizer.errors import LtlError
 from normalizer.processes import collect_rarely
 
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# Unicode's pictures of the control characters, such as ␛. Each is one column wide, so carets stay in place.
+_PICTURES = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
+_PICTURES |= dict.fromkeys(range(0x7F, 0xA0), 0xFFFD)
 
 
 class _Interrupt(KeyboardInterrupt):
@@ -90,10 +93,15 @@ def run(program: str, module: str) -> int:
     return 2
 
 
+def printable(text: str) -> str:
+    """The name of a file or an atom may hold control characters, which a terminal would obey."""
+    return text.translate(_PICTURES)
+
+
 def complain(message: str) -> None:
     """Write to standard error. That nobody reads it must not cost the results."""
     try:
-        print(message, file=sys.stderr, flush=True)
+        print(printable(message), file=sys.stderr, flush=True)
     except OSError:
         _drop(sys.stderr)
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Self, TextIO
 
 from normalizer.errors import Warned
-from normalizer.shell.lifecycle import complain
+from normalizer.shell.lifecycle import complain, printable
 
 if TYPE_CHECKING:
     from threading import Timer
@@ -24,11 +23,6 @@ _PATIENCE = 0.7
 
 def plain(pieces: Styled) -> str:
     return "".join(piece if isinstance(piece, str) else piece[0] for piece in pieces)
-
-
-def _harmless(text: str) -> str:
-    """An atom's name may hold control characters, which a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 class Screen:
@@ -103,12 +97,14 @@ class Screen:
             self._write(stream, pieces)
 
     def _write(self, stream: TextIO, pieces: Styled) -> None:
-        if self._is_terminal[stream]:
+        # Plain text on a pipe is data, and stays as it is. A line with styles is meant for a person.
+        styled = not all(isinstance(piece, str) for piece in pieces)
+        if styled or self._is_terminal[stream]:
             pieces = [
-                _harmless(piece) if isinstance(piece, str) else (_harmless(piece[0]), piece[1])
+                printable(piece) if isinstance(piece, str) else (printable(piece[0]), piece[1])
                 for piece in pieces
             ]
-        coloured = not all(isinstance(piece, str) for piece in pieces) and not os.environ.get("NO_COLOR")
+        coloured = styled and not os.environ.get("NO_COLOR")
         if (coloured or self._progress) and self._is_terminal[stream]:
             from rich.console import Console
             from rich.text import Text

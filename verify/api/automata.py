@@ -44,7 +44,7 @@ def automaton(
 @cache
 def _automata_of(process: int) -> Automata:
     """One set of workers for each process, since a fork cannot use its parent's."""
-    workers = Workers(cores(), MEMORY_MIB << 20)
+    workers = Workers(cores(), MEMORY_MIB)
     atexit.register(lambda: workers.close() if os.getpid() == process else None)
     automata = Automata(workers)
     automata.require_spot()

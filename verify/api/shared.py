@@ -22,6 +22,6 @@ def _portfolio_of(process: int) -> "Portfolio":
     from normalizer.processes.pool import Workers
     from verify.decide.portfolio import Portfolio
 
-    workers = Workers(cores(), MEMORY_MIB << 20)
+    workers = Workers(cores(), MEMORY_MIB)
     atexit.register(lambda: workers.close() if os.getpid() == process else None)
     return Portfolio(workers)

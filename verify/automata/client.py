@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from normalizer.errors import LimitError, LtlError
 from normalizer.formula import ATOM, JUNCTIONS, Formula, subformulas
 from normalizer.limits import Limits
-from normalizer.processes.pool import WorkerFailure, Workers
+from normalizer.processes.pool import Cause, WorkerFailure, Workers
 from normalizer.readers.formulas import Setting
 from verify.automata.task import AutomatonFile, Built, Comparison, Picture, Task
 from verify.engines import spot_backend
@@ -41,7 +41,7 @@ class Automata:
         try:
             return self._workers.call(job, *args, seconds, seconds=seconds + _GRACE)
         except WorkerFailure as error:
-            raise (MemoryError if "memory" in str(error) else TimeoutError)(str(error)) from None
+            raise (MemoryError if error.cause is Cause.MEMORY else TimeoutError)(str(error)) from None
 
     def build(self, task: Task, seconds: float) -> Built:
         """Raises `LimitError`, `TimeoutError` or `MemoryError`."""

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -18,8 +18,9 @@ from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.screen import Screen, plain
 from verify.automata.client import Automata
 from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Built, task_for
-from verify.defaults import LEAST_MEMORY_MIB, MEMORY_MIB
-from verify.reports.rows import Row, attempt, change, row_of
+from verify.cli.runner import Runner, Session
+from verify.defaults import MEMORY_MIB
+from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import counted
 
 _DESCRIPTION = """\
@@ -33,24 +34,20 @@ _EXAMPLES = """
 """
 
 
-def add_memory(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--max-memory",
-        type=arguments.whole_number,
-        default=MEMORY_MIB,
-        metavar="MIB",
-        help=f"for each worker ({MEMORY_MIB})",
-    )
+class AutomatonSession(Session):
+    def __init__(self, options: Namespace, workers: Workers) -> None:
+        super().__init__(options, workers)
+        self.automata = Automata(workers)
+
+    def require_spot(self) -> None:
+        self.automata.require_spot()
 
 
 @contextmanager
-def automata_of(options: Namespace) -> Iterator[Automata]:
-    if options.max_memory < LEAST_MEMORY_MIB:
-        raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or Spot cannot start")
-    with Workers(options.jobs, min(options.max_memory, 1 << 40) << 20) as workers:
-        automata = Automata(workers)
-        automata.require_spot()
-        yield automata
+def automaton_runner(options: Namespace) -> Iterator[Runner[AutomatonSession]]:
+    with Runner(options, AutomatonSession) as runner:
+        runner.call(AutomatonSession.require_spot, seconds=2 * SECONDS)
+        yield runner
 
 
 def _options(argv: list[str]) -> Namespace:
@@ -72,7 +69,7 @@ def _options(argv: list[str]) -> Namespace:
         metavar="N",
         help=f"of one automaton ({MAX_STATES:,})",
     )
-    add_memory(parser)
+    arguments.add_memory(parser, MEMORY_MIB)
     options = parser.parse_intermixed_args(argv)
     if options.format == "svg" and not shutil.which("dot"):
         raise LtlError("--format svg needs the command dot: install Graphviz, or use --format dot")
@@ -83,8 +80,8 @@ def main(argv: list[str]) -> int:
     options = _options(argv)
     inputs = arguments.inputs_of(options)
     verdicts = set()
-    with automata_of(options) as automata:
-        translate = partial(attempt, check=partial(_translate, automata, options))
+    with automaton_runner(options) as runner:
+        translate = partial(runner.row, _translate, seconds=options.timeout * (1 + options.verify))
         screen = Screen("translating", None if inputs.typed_by_hand else inputs.count)
         with screen, closing(in_order(translate, inputs, options.jobs)) as rows:
             for row in rows:
@@ -100,20 +97,27 @@ def main(argv: list[str]) -> int:
     return exit_status(verdicts)
 
 
-def _translate(automata: Automata, options: Namespace, entry: Entry, notes: list[str]) -> Row:
+def _translate(session: AutomatonSession, entry: Entry, notes: list[str]) -> Row:
     start = monotonic()
-    reader = arguments.reader_of(options)
+    automata, options, reader, left = session.automata, session.options, session.reader, session.deadline.left
     found = reader.read(entry, notes)
     row = Row({"source": entry.source}, [], [])
+    # Verifying has as much time again, and drawing needs a little.
+    share = (0.5 if options.verify else 1) * (1 if options.format == "hoa" else 0.9)
     built = automata.build(
-        task_for(found, options.acceptance, options.max_states, reader.limits), options.timeout
+        task_for(found, options.acceptance, options.max_states, reader.limits), left(share)
     )
     figures = _figures(built, monotonic() - start)
     if built.cut_short:
         row.notes.append(f"{entry.source}: note: time ran out on a route, so this is the best so far")
     if options.verify:
         result = automata.check(
-            built.hoa, entry.source, found.formula, Setting(limits=reader.limits), options.timeout, []
+            built.hoa,
+            entry.source,
+            found.formula,
+            Setting(limits=reader.limits),
+            left(0.95, options.timeout),
+            [],
         )
         checked = row_of(entry.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
         row.record.update(checked.record)
@@ -126,7 +130,7 @@ def _translate(automata: Automata, options: Namespace, entry: Entry, notes: list
     elif row.record.get("verdict") != "refuted":
         if options.format != "hoa":
             draw = automata.dot if options.format == "dot" else automata.svg
-            row.record[options.format], clipped = draw(built.hoa, options.timeout)
+            row.record[options.format], clipped = draw(built.hoa, left())
             if clipped:
                 message = f"the picture shows only the start of {counted(clipped, 'long guard')}"
                 reader.warn(entry, [f"{message}, which --format hoa gives whole"], notes)

@@ -15,12 +15,13 @@ from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.lifecycle import complain, exit_status, uninterrupted
 from normalizer.syntax.strict.rule import NAME, Rule, read_rule
 from verify.certified_rewrite import Task
-from verify.cli.solver_options import add_solver_options, portfolio_of, spot_note
-from verify.decide.portfolio import Deadline, Portfolio
+from verify.cli.runner import Runner, Session, add_solver_options
 from verify.decide.rules import prove
 from verify.defaults import VERIFY_SECONDS
+from verify.derivations.step_checks import SettledRules
 from verify.derivations.verifier import Verifier
-from verify.reports.rows import Row, attempt, change, row_of
+from verify.engines.spot_backend import how_to_get_spot
+from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import AT_FIRST_POSITION, Tally, counted
 
 _DESCRIPTION = """\
@@ -80,7 +81,11 @@ def main(argv: list[str]) -> int:
             complain("note: proving the built-in rules; to verify standard input, use `verify-rules -`")
     tally = Tally("formula" if of_formulas else "rule", options.bound, keep=options.report is not None)
     with ExitStack() as stack:
-        portfolio = stack.enter_context(portfolio_of(options))
+        # The literal steps of a lone formula get all the cores.
+        engine_jobs = options.jobs if options.concrete and total and total() == 1 else 1
+        runner = stack.enter_context(Runner(options, Session, engine_jobs))
+        if note := runner.call(_spot_note, seconds=VERIFY_SECONDS):
+            complain(note)
         if options.report is not None:
             from verify.reports.html_page import html_report
 
@@ -90,10 +95,9 @@ def main(argv: list[str]) -> int:
             def write_report() -> None:
                 # Also after Ctrl-C, with the results so far.
                 with uninterrupted:
-                    page.write(html_report(tally, spot_note(portfolio)))
+                    page.write(html_report(tally, note))
 
-        check = partial(_verify_formula if of_formulas else _prove_rule, portfolio, options)
-        job = partial(attempt, check=check) if of_formulas else partial(_attempt_rule, check)
+        job = partial(_formula_row, runner, {}) if of_formulas else partial(_rule_row, runner)
         tally.print_all(in_order(job, entries, options.jobs), options.json, total)
     return exit_status(tally.verdicts)
 
@@ -108,12 +112,29 @@ def _input_is_waiting() -> bool:
         return False
 
 
-def _verify_formula(portfolio: Portfolio, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
-    reader = arguments.reader_of(options)
+def _spot_note(session: Session) -> str:
+    failure = session.portfolio.spot_failure
+    return failure and f"note: Spot {failure}, so only the symbolic engine proves. {how_to_get_spot(failure)}"
+
+
+def _formula_row(runner: Runner[Session], settled: SettledRules, entry: Entry) -> Row:
+    """The workers share what the engines have said of the rules, so that each is asked about once."""
+    row = runner.row(_verify_formula, entry, settled.copy())
+    settled.update(row.settled_rules or {})
+    return row
+
+
+def _verify_formula(session: Session, settled: SettledRules, entry: Entry, warnings: list[str]) -> Row:
+    reader, options, known = session.reader, session.options, set(settled)
     found = reader.read(entry, warnings)
     formula, text = found.formula, reader.spot_text(found)
     verifier = Verifier(
-        portfolio, options.bound, options.timeout, options.concrete, options.report is not None
+        session.portfolio,
+        options.bound,
+        session.deadline.left(),
+        options.concrete,
+        options.report is not None,
+        settled,
     )
     task = Task(formula, text, options.form, options.strategy, reader.limits, options.initial)
     result, derivation = verifier.verify(task)
@@ -121,21 +142,24 @@ def _verify_formula(portfolio: Portfolio, options: Namespace, entry: Entry, warn
     how = f"{AT_FIRST_POSITION}, {how}" if how and result.initial else how
     row = row_of(entry.source, result, change(result, "=>") + (f"  ({how})" if how else ""))
     row.record["input"] = text
-    return row._replace(derivation=derivation)
+    return row._replace(
+        derivation=derivation, settled_rules={key: settled[key] for key in settled.keys() - known}
+    )
 
 
-def _attempt_rule(check: Callable[[Entry, list[str]], Row], entry: Entry) -> Row:
+def _rule_row(runner: Runner[Session], entry: Entry) -> Row:
     """A rule that cannot be read is still reported under its name."""
-    row = attempt(entry, check, multiline=False)
+    row = runner.row(_prove_rule, entry, multiline=False)
     if heading := NAME.match(entry.text):
         row.record.setdefault("rule", heading[1])
     return row
 
 
-def _prove_rule(portfolio: Portfolio, options: Namespace, entry: Entry, warnings: list[str]) -> Row:
+def _prove_rule(session: Session, entry: Entry, warnings: list[str]) -> Row:
+    options = session.options
     rule = _read_rule(options, entry, warnings)
-    limits, built_in = arguments.reader_of(options).limits, entry.file == _BUILT_IN
-    result = prove(portfolio, rule, options.bound, Deadline(options.timeout), limits, built_in)
+    limits, built_in = session.reader.limits, entry.file == _BUILT_IN
+    result = prove(session.portfolio, rule, options.bound, session.deadline, limits, built_in)
     headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
     headline += f"  ({result.message})" if result else ""
     row = row_of(entry.source, result, headline, ("lhs", "rhs"))

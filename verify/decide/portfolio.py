@@ -8,6 +8,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from normalizer.printers.spot import abbreviate
+from normalizer.processes import start_thread
 from normalizer.processes.pool import Cause, Stop, WorkerFailure, Workers
 from verify.engines import MINISAT, PROVERS, SPOT, SYMBOLIC, TITLES, dispatch, spot_backend
 from verify.engines.claim import Claim
@@ -87,7 +88,7 @@ class Portfolio:
                 rival.set_exception(error)
             stop.set()
 
-        threading.Thread(target=join_late, daemon=True).start()
+        start_thread(threading.Thread(target=join_late))
         try:
             answer, other = self.ask(first, claim, seconds, stop=stop), None
             if not answer.failure:

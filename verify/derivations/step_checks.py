@@ -24,6 +24,9 @@ _STEP_SECONDS = 10.0
 # Programs read the counts of the prover that is not Spot under this key too.
 _SECOND_PROVER = "z3-tableau"
 
+SettledRules = dict[tuple[str, str], str]
+"""For an engine and a built-in rule that it was asked about, the engine that found no counterexample."""
+
 
 class _Numbered(NamedTuple):
     number: int
@@ -50,12 +53,19 @@ class StepChecks:
     """What the bounded search and the complete prover have settled about one derivation."""
 
     def __init__(
-        self, portfolio: Portfolio, derived: Derived, limits: Limits, bound: int, deadline: Deadline
+        self,
+        portfolio: Portfolio,
+        derived: Derived,
+        limits: Limits,
+        bound: int,
+        deadline: Deadline,
+        rules: SettledRules,
     ) -> None:
         self.wrong: WrongStep | None = None
         self.failures: dict[str, None] = {}
         self._portfolio = portfolio
         self._derived = derived
+        self._rules = rules
         self._limits = limits
         self._bound = bound
         self._deadline = deadline
@@ -104,12 +114,15 @@ class StepChecks:
 
     def _check_rule(self, engine: str, rule: str) -> bool:
         method, claim = _rule_claim(rule)
-        answer = self._ask(engine, claim)
-        if answer.found_none:
-            self._settled[answer.engine][rule, method] = self._derived.rules[rule]
-        elif answer.failure:
-            self.failures[answer.failure] = None
-        return answer.found_none
+        if (engine, rule) not in self._rules:
+            answer = self._ask(engine, claim)
+            if answer.failure:
+                self.failures[answer.failure] = None
+            if not answer.found_none:
+                return False
+            self._rules[engine, rule] = answer.engine
+        self._settled[self._rules[engine, rule]][rule, method] = self._derived.rules[rule]
+        return True
 
     @cached_property
     def _steps(self) -> list[_Numbered]:

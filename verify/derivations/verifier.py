@@ -10,7 +10,7 @@ from verify.checks import check_form
 from verify.decide.equivalence import compare
 from verify.decide.portfolio import Deadline, Portfolio
 from verify.derivations.end_to_end import compare_whole
-from verify.derivations.step_checks import StepChecks
+from verify.derivations.step_checks import SettledRules, StepChecks
 from verify.engines import BOUNDED
 from verify.result import EngineContradiction, Result, Verdict
 
@@ -21,17 +21,18 @@ class Verifier(NamedTuple):
     seconds: float
     concrete: bool = False
     explain: bool = False
+    settled_rules: SettledRules | None = None
 
     def verify(self, task: Task) -> tuple[Result, str]:
         """The result, and the derivation as text if `explain` is set."""
         deadline, call = Deadline(self.seconds), self.portfolio.workers.call
         try:
             if task.strategy == "closed-form":
-                output = call(printed_output, task, None, seconds=self.seconds)
+                output = call(printed_output, task, None, seconds=max(self.seconds, 1e-3))
                 result = compare(self.portfolio, task.formula, output, self.bound, deadline, task.limits)
                 return replace(with_form(result, task.form), initial=task.initial), ""
-            derived = call(derive_checked, task, None, self.explain, seconds=self.seconds)
-        except WorkerFailure as failure:
+            derived = derive_checked(task, max(self.seconds, 1e-3), self.explain)
+        except (WorkerFailure, TimeoutError) as failure:
             return Result(
                 verdict="unknown", input=task.formula, message=f"normalizing gave up: {failure}"
             ), ""
@@ -41,7 +42,8 @@ class Verifier(NamedTuple):
         chain = derived.chain
         if chain.input is None or chain.output is None:
             return chain
-        steps = StepChecks(self.portfolio, derived, limits, self.bound, deadline)
+        rules = {} if self.settled_rules is None else self.settled_rules
+        steps = StepChecks(self.portfolio, derived, limits, self.bound, deadline, rules)
         steps.run(self.concrete)
         whole = compare_whole(self.portfolio, chain.input, chain.output, self.bound, deadline)
         result = replace(chain, steps=steps.counts() | {"end_to_end": whole.outcome})

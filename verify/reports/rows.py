@@ -29,6 +29,8 @@ class Row(NamedTuple):
     notes: list[str]
     """For standard error."""
     derivation: str = ""
+    settled_rules: dict[tuple[str, str], str] | None = None
+    """What this check has learned of the built-in rules, for the checks that follow."""
 
     @property
     def verdict(self) -> str:

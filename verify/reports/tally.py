@@ -10,7 +10,7 @@ from time import monotonic
 from normalizer.errors import LtlError
 from normalizer.processes.parallel_map import spread
 from normalizer.shell.inputs import Entry, Inputs
-from normalizer.shell.lifecycle import exit_status, uninterrupted
+from normalizer.shell.lifecycle import exit_status, printable, uninterrupted
 from normalizer.shell.screen import Screen, Styled
 from verify.engines import BOUNDED, TITLES
 from verify.reports.rows import STYLES, Row, failed_row
@@ -45,7 +45,7 @@ class Tally:
                     for note in row.notes:
                         screen.err(note)
                     for line in [[json.dumps(row.record)]] if as_json else row.lines:
-                        screen.out(*line)
+                        screen.out(*(printable(one) if isinstance(one, str) else one for one in line))
                     screen.advance()
         if not self.verdicts:
             raise LtlError(f"there is no {self.noun} in the input, so nothing was checked")
@@ -115,6 +115,6 @@ def counted(number: int, noun: str) -> str:
 
 def run_without_solvers(noun: str, job: Callable[[Entry], Row], inputs: Inputs, options: Namespace) -> int:
     tally = Tally(noun)
-    rows = spread(job, failed_row, inputs, options.jobs, kill_after=options.timeout)
+    rows = spread(job, failed_row, inputs, options.jobs, options.timeout, options.max_memory)
     tally.print_all(rows, options.json, None if inputs.typed_by_hand else inputs.count)
     return exit_status(tally.verdicts)

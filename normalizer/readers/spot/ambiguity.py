@@ -75,8 +75,9 @@ def names_in(text: str) -> set[str]:
 
 
 def glued_names(text: str) -> set[str]:
-    """The rest of each word that may be one name."""
-    return {split(word)[1] for word in set(_GLUED.findall(text)) if looks_like_one_name(word)}
+    """The rest of each word that may be one name. Many words are not sifted: no time-out bounds this."""
+    words = set(_GLUED.findall(text))
+    return {split(word)[1] for word in words if len(words) > 1000 or looks_like_one_name(word)}
 
 
 _MOST_WORDS = 12

@@ -6,12 +6,14 @@ import time
 
 import pytest
 
-from normalizer.processes.pool import Stop, WorkerFailure, Workers
+from normalizer import LtlError
+from normalizer.processes.fork import forked
+from normalizer.processes.pool import Cause, Stop, WorkerFailure, Workers
 from tests.support import run
 
 
 def test_a_worker_that_hangs_or_dies_costs_one_call():
-    with Workers(1, 1 << 30) as workers:
+    with Workers(1, 1024) as workers:
         for call, reason in [
             ((time.sleep, 600), "out of time"),
             ((signal.raise_signal, signal.SIGKILL), "died with signal 9"),
@@ -33,6 +35,34 @@ def test_a_stop_ends_a_call():
                 workers.call(time.sleep, 600, stop=stop)
         with pytest.raises(ZeroDivisionError):
             workers.call(divmod, 1, 0)
+
+
+def test_no_call_runs_past_the_end_of_calls():
+    with Workers(1) as workers:
+        workers.end_of_calls = time.monotonic() + 0.2
+        for call in [(time.sleep, 600), (abs, 1)]:
+            with pytest.raises(WorkerFailure) as caught:
+                workers.call(*call, seconds=600)
+            assert caught.value.cause is Cause.TIME
+
+
+def test_a_fork_yields_as_it_goes_and_ends_when_closed():
+    def slow():
+        yield os.getpid()
+        time.sleep(600)
+
+    child = next(items := forked(slow, 600))
+    items.close()
+    with pytest.raises(ProcessLookupError):
+        os.kill(child, 0)
+
+
+def test_without_fork(monkeypatch):
+    monkeypatch.delattr(os, "fork")
+    with pytest.raises(LtlError, match=r"need os\.fork"):
+        next(forked(list, 60))
+    with Workers(1, fork_first=True) as workers:
+        assert workers.call(abs, -1) == 1
 
 
 @pytest.fixture

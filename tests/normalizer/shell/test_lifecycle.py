@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import corpus_lines, verdicts
+from benchmarks.sat_families import counter
+from tests.support import HAS_SPOT, corpus_lines, run, verdicts
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -77,6 +78,78 @@ def test_workers_do_not_outlive_a_killed_parent():
         ask(process, "G(a U b)")
         process.kill()
         assert "Traceback" not in ending(process)[1]
+
+
+def test_workers_end_with_a_killed_command_whose_input_is_closed():
+    slow = f"exec ltl-certify sat --timeout 600 -f '{counter(22)}' <&-"
+    with started("sh", "-c", slow) as process:
+        # The command, the item's worker, the symbolic engine and Spot.
+        while len(members(process)) < 3 + HAS_SPOT:
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.kill()
+        ending(process)
+
+
+BUSY_WORKER = """
+import os, sys
+from normalizer.processes.fork import forked
+from normalizer.processes.pool import Workers
+
+def hold_the_interpreter():
+    yield
+    sum(range(10**15))
+
+sys.platform = {platform!r}
+os.close(0)
+workers = Workers(1, fork_first={fork})
+if {fork} is None:
+    next(running := forked(hold_the_interpreter, 600))
+else:
+    workers.call(abs, 1)
+    import threading
+    threading.Thread(target=workers.call, args=[sum, range(10**15)]).start()
+print(flush=True)
+import time
+time.sleep(600)
+"""
+
+
+@pytest.mark.parametrize(
+    ("platform", "fork"),
+    [("linux", False), ("linux", True), ("linux", None), ("darwin", True), ("darwin", None)],
+)
+def test_a_worker_inside_a_long_native_call_ends_with_its_parent(platform, fork):
+    def is_running(number):
+        return Path(f"/proc/{number}/stat").read_text().rpartition(")")[2].split()[0] == "R"
+
+    with started(sys.executable, "-c", BUSY_WORKER.format(platform=platform, fork=fork)) as process:
+        assert process.stdout.readline() == "\n"
+        while not any(map(is_running, members(process).keys() - {process.pid})):
+            time.sleep(0.05)
+        process.kill()
+        ending(process)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["ltl-normalize", "--explain"],
+        ["ltl-certify", "form"],
+        ["ltl-certify", "sat", "--together"],
+        ["ltl-certify", "sat", "--no\x1b[2J"],
+        ["verify-rules", "missing\x1b[2J"],
+    ],
+    ids=range(5),
+)
+def test_a_control_character_in_a_file_name_is_shown_as_text(folder, command):
+    (folder / "a\x1b[2J.ltl").write_text("G a\nF !a\n")
+    done = run(*command, "a\x1b[2J.ltl")
+    assert "\x1b" not in done.stdout + done.stderr and "␛[2J" in done.stdout + done.stderr
+
+
+def test_a_result_on_a_pipe_keeps_its_control_characters():
+    assert run("ltl-normalize", "-f", '"a\x1b"').stdout == '"a\x1b"\n'
 
 
 def test_certificates_stay_whole_after_ctrl_c(folder):

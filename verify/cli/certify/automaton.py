@@ -2,7 +2,9 @@
 
 import re
 from argparse import ArgumentParser
+from collections.abc import Generator
 from contextlib import suppress
+from time import monotonic
 
 from normalizer.errors import LtlError
 from normalizer.formula import Formula
@@ -11,8 +13,10 @@ from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status
 from verify.automata.task import NEVER_CLAIM
-from verify.cli.automaton import add_memory, automata_of
-from verify.reports.rows import Row, attempt, change, failed_row, row_of
+from verify.cli.automaton import AutomatonSession, automaton_runner
+from verify.cli.runner import unfinished
+from verify.defaults import MEMORY_MIB
+from verify.reports.rows import Row, change, failed_row, row_of
 from verify.reports.tally import Tally
 
 _TOKEN = re.compile(r"([()]|&&|\|\||/\\|\\/|<->|->)")
@@ -23,30 +27,40 @@ _TEMPORAL = re.compile(r"\[\]|<>|->|/\\|\\/|\b(?:[UVX]|always|eventually|until|n
 def run(parser: ArgumentParser, argv: list[str]) -> int:
     parser.add_argument("formula", metavar="FORMULA")
     parser.add_argument("file", metavar="FILE.hoa", help="one automaton, deterministic or not, or -")
-    add_memory(parser)
+    arguments.add_memory(parser, MEMORY_MIB)
     options = parser.parse_args(argv)
-    reader = arguments.reader_of(options)
+    given = arguments.formula_argument(options, 1, options.formula)
     file = Entry("<stdin>" if options.file == "-" else options.file, 0, "")
 
-    def audit(entry: Entry, warnings: list[str]) -> Row:
-        found = reader.read(entry, warnings)
-        setting = Setting(reader.syntax, reader.whole_words, reader.limits, types=found.types)
-        pending: list[str] = []
+    def rows() -> Generator[Row, None, None]:
         try:
             hoa = _text_of(options.file)
-            result = automata.check(hoa, file.file, found.formula, setting, options.timeout, pending)
-            if result.verdict == "refuted" and NEVER_CLAIM.match(hoa):
-                pending += _grouping_warning(entry.text, found.formula, setting)
-            reader.warn(file, pending, warnings)
         except LtlError as error:
-            return failed_row(file, error)
-        return row_of(file.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
+            yield unfinished(file, error, monotonic())
+        else:
+            yield runner.row(_audit, given, file, hoa)
 
-    given = arguments.formula_argument(options, 1, options.formula)
     tally = Tally("automaton")
-    with automata_of(options) as automata:
-        tally.print_all((attempt(entry, audit) for entry in [given]), options.json)
+    with automaton_runner(options) as runner:
+        tally.print_all(rows(), options.json)
     return exit_status(tally.verdicts)
+
+
+def _audit(session: AutomatonSession, file: Entry, hoa: str, entry: Entry, warnings: list[str]) -> Row:
+    reader = session.reader
+    found = reader.read(entry, warnings)
+    setting = Setting(reader.syntax, reader.whole_words, reader.limits, types=found.types)
+    pending: list[str] = []
+    try:
+        result = session.automata.check(
+            hoa, file.file, found.formula, setting, session.deadline.left(), pending
+        )
+        if result.verdict == "refuted" and NEVER_CLAIM.match(hoa):
+            pending += _grouping_warning(entry.text, found.formula, setting)
+        reader.warn(file, pending, warnings)
+    except LtlError as error:
+        return failed_row(file, error)
+    return row_of(file.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
 
 
 def _grouping_warning(text: str, formula: Formula, setting: Setting) -> list[str]:

@@ -10,11 +10,13 @@ from normalizer.processes.parallel_map import in_order
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from verify.cli.certify.questions import Questions, add_word_options, ask
-from verify.cli.solver_options import add_solver_options
+from verify.cli.runner import Runner, add_solver_options
 from verify.decide.equivalence import relate
-from verify.reports.rows import Row, attempt, change, failed_row, row_of
+from verify.reports.rows import Row, change, failed_row, row_of
 
 _ANY_FORM = "any"
+
+Pairing = list[tuple[Entry, Entry]]
 
 
 def pairs(parser: ArgumentParser, argv: list[str]) -> int:
@@ -53,33 +55,11 @@ def equiv(parser: ArgumentParser, argv: list[str], one_way: bool = False) -> int
     return _compare_all([(first, second)], options, None, one_way)
 
 
-def _compare_all(pairs: "Pairing", options: Namespace, form: str | None, one_way: bool = False) -> int:
+def _compare_all(pairs: Pairing, options: Namespace, form: str | None, one_way: bool = False) -> int:
     """With a `form`, the second formula of each pair must also be in it."""
 
-    def check(questions: Questions, second: Entry, first: Entry, warnings: list[str]) -> Row:
-        reader = questions.reader
-        lhs = reader.read(first, warnings)
-        try:
-            rhs = reader.read(second, warnings)
-        except LtlError as error:
-            return failed_row(second, error)
-        question, deadline = questions.begin([lhs, rhs], warnings)
-        left, right = question.formulas
-        result = relate(question, left, right, options.bound, deadline, reader.limits, one_way)
-        reader.warn(first, result.warnings, warnings)
-        equivalent = {"proved": True, "refuted": False}.get(result.verdict)
-        if form and form != _ANY_FORM and result.verdict != "error":
-            from verify.derivations.verifier import with_form  # It loads the rewriter.
-
-            result = with_form(result, form)
-        headline = change(result, "=>" if one_way else "==") + (f"  ({result.message})" if result else "")
-        row = row_of(first.source, result, headline, ("first", "second"))
-        if form:
-            row.record["equivalent"] = equivalent
-        return row
-
-    def audit(questions: Questions, pair: tuple[Entry, Entry]) -> Row:
-        row = attempt(pair[0], partial(check, questions, pair[1]))
+    def audit(runner: Runner[Questions], pair: tuple[Entry, Entry]) -> Row:
+        row = runner.row(_check, pair[0], form, one_way, pair[1])
         if form:
             row.record.setdefault("equivalent", None)
         return row
@@ -87,12 +67,34 @@ def _compare_all(pairs: "Pairing", options: Namespace, form: str | None, one_way
     return ask(
         options,
         "pair",
-        lambda questions: in_order(partial(audit, questions), pairs, options.jobs),
+        lambda runner: in_order(partial(audit, runner), pairs, options.jobs),
         pairs.__len__,
     )
 
 
-Pairing = list[tuple[Entry, Entry]]
+def _check(
+    questions: Questions, form: str | None, one_way: bool, second: Entry, first: Entry, warnings: list[str]
+) -> Row:
+    reader = questions.reader
+    lhs = reader.read(first, warnings)
+    try:
+        rhs = reader.read(second, warnings)
+    except LtlError as error:
+        return failed_row(second, error)
+    question, deadline = questions.begin([lhs, rhs], warnings)
+    left, right = question.formulas
+    result = relate(question, left, right, questions.options.bound, deadline, reader.limits, one_way)
+    reader.warn(first, result.warnings, warnings)
+    equivalent = {"proved": True, "refuted": False}.get(result.verdict)
+    if form and form != _ANY_FORM and result.verdict != "error":
+        from verify.derivations.verifier import with_form  # It loads the rewriter.
+
+        result = with_form(result, form)
+    headline = change(result, "=>" if one_way else "==") + (f"  ({result.message})" if result else "")
+    row = row_of(first.source, result, headline, ("first", "second"))
+    if form:
+        row.record["equivalent"] = equivalent
+    return row
 
 
 def paired(originals: list[Entry], results: list[Entry]) -> Pairing:

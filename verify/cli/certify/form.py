@@ -14,6 +14,7 @@ from verify.reports.tally import run_without_solvers
 def run(parser: ArgumentParser, argv: list[str]) -> int:
     arguments.add_formulas(parser)
     arguments.add_form(parser)
+    arguments.add_memory(parser)
     options = parser.parse_intermixed_args(argv)
     job = partial(attempt, check=partial(_check_form, arguments.reader_of(options), options.form))
     return run_without_solvers("formula", job, arguments.inputs_of(options), options)

@@ -71,7 +71,7 @@ def _example(name: str) -> str:
 
 
 def _overview() -> ArgumentParser:
-    parser = ArgumentParser(
+    parser = arguments.Parser(
         "ltl-certify",
         description="Check certificates, normal forms and equivalences.",
         epilog="examples:\n" + "\n".join(map(_example, _COMMANDS)),

@@ -18,6 +18,7 @@ _LONGEST_CERTIFICATE = 1 << 30
 
 def run(parser: ArgumentParser, argv: list[str]) -> int:
     parser.add_argument("files", nargs="+", metavar="FILE", help="certificates, one a line; a folder; or -")
+    arguments.add_memory(parser)
     options = parser.parse_intermixed_args(argv)
     inputs = Inputs(
         options.files,

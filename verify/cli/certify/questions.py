@@ -2,13 +2,16 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Generator, Sequence
+from operator import attrgetter
+from time import monotonic
 
+from normalizer.processes.pool import WorkerFailure, Workers
 from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status
-from verify.cli.solver_options import portfolio_of
-from verify.decide.portfolio import Deadline, Portfolio
+from verify.cli.runner import Runner, Session, unfinished
+from verify.decide.portfolio import Deadline
 from verify.decide.theory_refinement import Question
 from verify.reports.rows import Row, attempt
 from verify.reports.tally import Tally
@@ -29,20 +32,12 @@ def add_word_options(parser: ArgumentParser) -> None:
     )
 
 
-class Questions:
-    """One run of a command."""
-
-    def __init__(self, options: Namespace, portfolio: Portfolio) -> None:
-        self.options = options
-        self.reader = arguments.reader_of(options)
-        self._portfolio = portfolio
+class Questions(Session):
+    def __init__(self, options: Namespace, workers: Workers) -> None:
+        super().__init__(options, workers)
         self._assumptions: list[Property] = []
         self._warnings: list[str] = []
-        entries = [
-            arguments.formula_argument(options, number, text, _ASSUMPTION)
-            for number, text in enumerate(options.assume, 1)
-        ]
-        self.failures = self.read_all(entries, self._assumptions, self._warnings)
+        self.failures = self.read_all(options.assume, self._assumptions, self._warnings)
         """A row for each assumption that cannot be read."""
 
     def read_all(
@@ -59,20 +54,34 @@ class Questions:
 
     def begin(self, properties: Sequence[Property], warnings: list[str]) -> tuple[Question, Deadline]:
         warnings += self._warnings
-        question = Question(self._portfolio, properties, self._assumptions, self.options.arithmetic)
+        question = Question(self.portfolio, properties, self._assumptions, self.options.arithmetic)
         warnings[:] = question.remarks(warnings)
-        return question, Deadline(self.options.timeout)
+        return question, self.deadline
+
+
+def all_rows(
+    runner: Runner[Questions], whole: Entry, job: Callable[..., list[Row]], *args: object
+) -> list[Row]:
+    """The rows of a job on several entries, or one for the `whole` if it passes a limit."""
+    start = monotonic()
+    try:
+        return runner.call(job, *args)
+    except WorkerFailure as failure:
+        return [unfinished(whole, failure, start)]
 
 
 def ask(
     options: Namespace,
     noun: str,
-    answers: Callable[[Questions], Generator[Row, None, None]],
+    answers: Callable[[Runner[Questions]], Generator[Row, None, None]],
     total: Callable[[], int | None] | None,
 ) -> int:
     tally = Tally(noun)
-    with portfolio_of(options, misses_spot=False) as portfolio:
-        questions = Questions(options, portfolio)
-        rows = (row for row in questions.failures) if questions.failures else answers(questions)
-        tally.print_all(rows, options.json, total)
+    options.assume = [
+        arguments.formula_argument(options, number, text, _ASSUMPTION)
+        for number, text in enumerate(options.assume, 1)
+    ]
+    with Runner(options, Questions) as runner:
+        failures = options.assume and all_rows(runner, Entry(_ASSUMPTION, 0, ""), attrgetter("failures"))
+        tally.print_all((row for row in failures) if failures else answers(runner), options.json, total)
     return exit_status(tally.verdicts)

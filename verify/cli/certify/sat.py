@@ -10,9 +10,10 @@ from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.reader import clipped
-from verify.cli.certify.questions import Questions, add_word_options, ask
-from verify.cli.solver_options import add_memory_option
+from verify.cli.certify.questions import Questions, add_word_options, all_rows, ask
+from verify.cli.runner import Runner
 from verify.decide.satisfiability import find_conflict, find_witness
+from verify.defaults import MEMORY_MIB
 from verify.reports.rows import INDENT, Row, attempt, change, row_of
 from verify.reports.tally import counted
 
@@ -25,27 +26,38 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
         help="take all formulas as one conjunction, and name a minimal set of them that conflict",
     )
     add_word_options(parser)
-    add_memory_option(parser)
+    arguments.add_memory(parser, MEMORY_MIB)
     options = parser.parse_intermixed_args(argv)
     inputs = arguments.inputs_of(options)
     if options.together:
         return ask(options, "formula", partial(_together, inputs), None)
-    return ask(options, "formula", partial(_each, inputs), None if inputs.typed_by_hand else inputs.count)
+    return ask(
+        options,
+        "formula",
+        partial(_each, inputs, options.jobs),
+        None if inputs.typed_by_hand else inputs.count,
+    )
 
 
-def _each(inputs: Inputs, questions: Questions) -> Generator[Row, None, None]:
-    def check(entry: Entry, warnings: list[str]) -> Row:
-        found = questions.reader.read(entry, warnings)
-        question, deadline = questions.begin([found], warnings)
-        result = find_witness(question, question.formulas[0], deadline)
-        questions.reader.warn(entry, result.warnings, warnings)
-        return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
-
-    return in_order(partial(attempt, check=check), inputs, questions.options.jobs)
+def _each(inputs: Inputs, jobs: int, runner: Runner[Questions]) -> Generator[Row, None, None]:
+    return in_order(partial(runner.row, _check), inputs, jobs)
 
 
-def _together(inputs: Inputs, questions: Questions) -> Generator[Row, None, None]:
-    entries = list(inputs)
+def _check(questions: Questions, entry: Entry, warnings: list[str]) -> Row:
+    found = questions.reader.read(entry, warnings)
+    question, deadline = questions.begin([found], warnings)
+    result = find_witness(question, question.formulas[0], deadline)
+    questions.reader.warn(entry, result.warnings, warnings)
+    return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
+
+
+def _together(inputs: Inputs, runner: Runner[Questions]) -> Generator[Row, None, None]:
+    if entries := list(inputs):
+        whole = Entry(clipped(", ".join(dict.fromkeys(entry.file for entry in entries)), 200), 0, "")
+        yield from all_rows(runner, whole, _check_together, whole, entries)
+
+
+def _check_together(questions: Questions, whole: Entry, entries: list[Entry]) -> list[Row]:
     properties: list[Property] = []
     pending: list[str] = []
 
@@ -67,8 +79,4 @@ def _together(inputs: Inputs, questions: Questions) -> Generator[Row, None, None
         return row
 
     # Without one of its lines, the conjunction would be another.
-    if failures := questions.read_all(entries, properties, pending):
-        yield from failures
-    elif entries:
-        files = ", ".join(dict.fromkeys(entry.file for entry in entries))
-        yield attempt(Entry(clipped(files, 200), 0, ""), check)
+    return questions.read_all(entries, properties, pending) or [attempt(whole, check)]
