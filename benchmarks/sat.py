@@ -1,4 +1,4 @@
-"""How many formulas `ltl-certify sat` decides in 10 s each, and `pairs` beside another release."""
+"""How many formulas `ltl-certify sat` decides in 10 s each, and the time of `pairs` and of rules."""
 
 import json
 import resource
@@ -25,6 +25,7 @@ _SMALL_PAIRS = [
     ("FG a", "G a"),
 ]
 _REPEATS = 5
+_RULES = 100
 
 
 class Timed(NamedTuple):
@@ -95,6 +96,23 @@ def pair_rows(path: Path, programs: dict[str, Path]) -> Iterator[list[object]]:
             ]
 
 
+def rule_row(path: Path) -> list[object]:
+    """The first formulas of a file and their normal forms, as pairs and as rules."""
+    pairs = [pair for pair in zip(formulas_in(path), normal_forms(path), strict=True) if pair[1]][:_RULES]
+    with TemporaryDirectory() as folder:
+        (originals := Path(folder, "originals.ltl")).write_text("\n".join(text for text, _ in pairs))
+        as_pairs = certify(_CERTIFY, "pairs", originals, "-", lines=[output for _, output in pairs])
+    rules = [f"r{number}: {text} == {output}" for number, (text, output) in enumerate(pairs)]
+    as_rules = certify(_CERTIFY.with_name("verify-rules"), "--rules", "-", lines=rules)
+    cells = [
+        f"{sum(record['verdict'] == 'proved' for record in timed.records)} proved, "
+        f"{timed.seconds:.1f} s, {timed.processor_seconds:.1f} s"
+        for timed in (as_pairs, as_rules)
+    ]
+    ratios = as_rules.seconds / as_pairs.seconds, as_rules.processor_seconds / as_pairs.processor_seconds
+    return [f"`{path.stem}`", len(pairs), *cells, "{:.1f}, {:.1f}".format(*ratios)]
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     add = parser.add_argument
@@ -103,12 +121,28 @@ def main() -> None:
     add("--normal-form", action="store_true", help="also decide the normal forms of these files")
     add("--families", action="store_true", help="also decide generated formulas")
     add("--pairs", type=Path, metavar="FILE", help="compare these formulas with their normal forms")
+    add(
+        "--rules",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="time the same equivalences as pairs and as rules",
+    )
     add("--baseline", type=Path, metavar="PROGRAM", help="the ltl-certify of another release")
     options = parser.parse_args()
     files = dict.fromkeys(options.satisfiable, True) | dict.fromkeys(options.unsatisfiable, False)
     if files or options.families:
         titles = ["Suite", "Formulas", "Decided", "Wrong", "Slowest decided", "Whole run"]
         print_table(titles, sat_rows(files, options.normal_form, options.families))
+    if options.rules:
+        titles = [
+            "Suite",
+            "Equivalences",
+            "`pairs` (wall, CPU)",
+            "`--rules` (wall, CPU)",
+            "Ratio (wall, CPU)",
+        ]
+        print_table(titles, map(rule_row, options.rules))
     if options.pairs:
         programs = {"this": _CERTIFY} | ({"baseline": options.baseline} if options.baseline else {})
         titles = [
