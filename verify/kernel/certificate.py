@@ -9,6 +9,7 @@ from normalizer.errors import LtlError, ParseError
 from normalizer.formula import (
     ATOM,
     BINARY_OPS,
+    CONTEXT,
     FALSE,
     HOLE,
     JUNCTIONS,
@@ -17,6 +18,7 @@ from normalizer.formula import (
     Formula,
     atom,
     make,
+    named,
 )
 from normalizer.limits import Limits
 from normalizer.syntax.strict.parser import Parser
@@ -64,23 +66,31 @@ class Certificate(NamedTuple):
 
 def read_certificate(line: str, limits: Limits) -> Certificate:
     """Raises `LtlError`, naming the place, if the line is not a well-formed certificate."""
+    return certificate_of(read_json(line), limits)
+
+
+def read_json(line: str) -> Any:
     try:
-        data = json.loads(line, object_pairs_hook=_without_repeats, strict=False)
+        return json.loads(line, object_pairs_hook=_without_repeats, strict=False)
     except json.JSONDecodeError as error:
         reason = error.msg.lower().removesuffix(" at").removesuffix(" starting")
         raise ParseError(f"not a certificate: invalid JSON ({reason})", line, error.pos) from None
     except (RecursionError, ValueError) as error:
         raise LtlError(f"not a certificate: {error}") from None
-    if (version := _field(data, "version", int)) not in (1, 2):
+
+
+def certificate_of(data: object, limits: Limits) -> Certificate:
+    if (version := field(data, "version", int)) not in (1, 2):
         raise LtlError(f"certificate format version {version} is not known to this release")
-    if (form := _field(data, "form", str)) not in FORMS:
+    if (form := field(data, "form", str)) not in FORMS:
         raise LtlError(f"the certificate claims the unknown form {form[:40]!r}")
-    initial = version == 2 and _field(data, "initial", bool)
-    table = _Table()
-    _read_rows(_field(data, "nodes", list), table.add, "node", 0)
+    initial = version == 2 and field(data, "initial", bool)
+    table = NodeTable()
+    read_rows(field(data, "nodes", list), table.add, "node", 0)
     read_step = table.step if version == 2 else table.old_step
-    steps = _read_rows(_field(data, "steps", list), read_step, "step", 1)
-    return Certificate(_text(data, "input", limits), _text(data, "output", limits), form, steps, initial)
+    steps = read_rows(field(data, "steps", list), read_step, "step", 1)
+    lhs, rhs = (read_text(field(data, key, str), key, limits) for key in ("input", "output"))
+    return Certificate(lhs, rhs, form, steps, initial)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -90,23 +100,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-def _field(data: object, key: str, kind: type, place: str = "the certificate") -> Any:
+def field(data: object, key: str, kind: type, place: str = "the certificate") -> Any:
     if not isinstance(data, dict) or type(data.get(key)) is not kind:
         raise LtlError(f'{place} must be an object whose "{key}" is {_KINDS[kind]}')
     return data[key]
 
 
-def _text(data: object, key: str, limits: Limits) -> Formula:
-    text = _field(data, key, str)
+def read_text(text: str, key: str, limits: Limits, contexts: bool = False) -> Formula:
     # The text is in memory already, and an output may be longer and deeper than any input.
     roomy = limits._replace(max_input=len(text), max_depth=len(text))
     try:
-        return Parser(text, limits=roomy).whole_text()
+        return Parser(text, limits=roomy, contexts=contexts).whole_text()
     except ParseError as error:
         raise LtlError(f"the certificate's {key}, {error}") from None
 
 
-def _read_rows(rows: list[Any], read: Callable[[Any], T], noun: str, first: int) -> list[T]:
+def read_rows(rows: list[Any], read: Callable[[Any], T], noun: str, first: int) -> list[T]:
     for index, row in enumerate(rows):
         try:
             rows[index] = read(row)  # In place, since a row takes more memory than what it says.
@@ -115,8 +124,9 @@ def _read_rows(rows: list[Any], read: Callable[[Any], T], noun: str, first: int)
     return rows
 
 
-class _Table:
-    def __init__(self) -> None:
+class NodeTable:
+    def __init__(self, contexts: bool = False) -> None:
+        self._contexts = contexts
         self._formulas: list[Formula] = []
         # The few nodes whose formula has another operator or other operands than they were written with.
         self._changed: dict[int, Node] = {}
@@ -129,10 +139,10 @@ class _Table:
 
     def step(self, row: object) -> Step:
         if type(row) is list and row and type(row[0]) is str:
-            return RuleStep(row[0], self._lookup(row[1:]))
+            return RuleStep(row[0], self.lookup(row[1:]))
         if type(row) is not list or not row or len(row) % 2:
             raise LtlError("it must be a list of a rule's name and nodes, or of pairs of nodes")
-        lhs, rhs, *pairs = self._lookup(row)
+        lhs, rhs, *pairs = self.lookup(row)
         if pairs:
             return SubstitutionStep(lhs, rhs, dict(zip(pairs[::2], pairs[1::2], strict=True)))
         written = self._changed.get
@@ -141,31 +151,33 @@ class _Table:
     def old_step(self, row: object) -> Step:
         """A step of version 1."""
         if isinstance(row, dict) and "rule" not in row:
-            op = _field(row, "op", str, "it")
-            old, new = (self._node([op, *_field(row, side, list, "it")]) for side in ("lhs", "rhs"))
+            op = field(row, "op", str, "it")
+            old, new = (self._node([op, *field(row, side, list, "it")]) for side in ("lhs", "rhs"))
             if not old[2] or not new[2]:
                 raise LtlError(f"there is no operator {op[:40]!r} with such operands")
             return OperandStep(old, new)
-        bindings = _field(row, "with", dict, "it")
+        bindings = field(row, "with", dict, "it")
         names = sorted(bindings)
-        lhs, rhs = self._lookup([_field(row, side, int, "it") for side in ("lhs", "rhs")])
-        values = self._lookup([bindings[name] for name in names])
-        return RuleStep(_field(row, "rule", str, "it"), values, (names, lhs, rhs))
+        lhs, rhs = self.lookup([field(row, side, int, "it") for side in ("lhs", "rhs")])
+        values = self.lookup([bindings[name] for name in names])
+        return RuleStep(field(row, "rule", str, "it"), values, (names, lhs, rhs))
 
     def _node(self, row: object) -> Node:
         if type(row) is not list or not row or type(op := row[0]) is not str:
             raise LtlError("it must be a list that starts with an operator")
         count = len(row) - 1
         if count == _ARITY.get(op) or (count > 1 and op in JUNCTIONS):
-            operands = self._lookup(row[1:])
+            operands = self.lookup(row[1:])
             return make(intern(op), operands), op, operands
         if op == ATOM and count == 1 and type(row[1]) is str:
             return atom(row[1]), op, ()
+        if op == CONTEXT and self._contexts and count == 2 and type(row[1]) is str:
+            return named(op, row[1], self.lookup(row[2:])), op, ()
         if op in _LEAVES and not count:
             return _LEAVES[op], op, ()
         raise LtlError(f"there is no operator {op[:40]!r} with {count} operands")
 
-    def _lookup(self, references: list[Any]) -> tuple[Formula, ...]:
+    def lookup(self, references: list[Any]) -> tuple[Formula, ...]:
         formulas, found = self._formulas, []
         for number in references:
             if type(number) is not int or not 0 <= number < len(formulas):

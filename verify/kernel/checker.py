@@ -52,8 +52,22 @@ def judge(certificate: Certificate) -> Judgement:
 
 
 def _fault_in_proof(certificate: Certificate) -> str:
+    try:
+        known = classes_after(certificate.steps)
+    except InvalidStep as fault:
+        return str(fault)
+    sides = [certificate.input, certificate.output]
+    if certificate.initial:
+        sides = [make(AND, (_FIRST_POSITION, side)) for side in sides]
+    if not known.equivalent(*sides):
+        last = f"after step {len(certificate.steps)}, the last" if certificate.steps else "with no steps"
+        return f"{last}, the input and the output are not connected"
+    return ""
+
+
+def classes_after(steps: list[Step]) -> "EquivalenceClasses":
     known = EquivalenceClasses()
-    for number, step in enumerate(certificate.steps, 1):
+    for number, step in enumerate(steps, 1):
         try:
             if isinstance(step, RuleStep):
                 known.add_rule_step(step)
@@ -62,14 +76,8 @@ def _fault_in_proof(certificate: Certificate) -> str:
             else:
                 known.add_substitution_step(step)
         except InvalidStep as fault:
-            return f"step {number} ({_label(step)!r}): {fault}"
-    sides = [certificate.input, certificate.output]
-    if certificate.initial:
-        sides = [make(AND, (_FIRST_POSITION, side)) for side in sides]
-    if not known.equivalent(*sides):
-        last = f"after step {len(certificate.steps)}, the last" if certificate.steps else "with no steps"
-        return f"{last}, the input and the output are not connected"
-    return ""
+            raise InvalidStep(f"step {number} ({_label(step)!r}): {fault}") from None
+    return known
 
 
 def _label(step: Step) -> str:
@@ -138,12 +146,12 @@ class EquivalenceClasses:
                     raise InvalidStep(f"the formula for {pattern.name} has a hole")
             elif op == CONTEXT:
                 context = step.values[names.index(pattern.name)]
-                instance[pattern] = self._filled(pattern.name, context, instance[args[0]])
+                instance[pattern] = self.filled(pattern.name, context, instance[args[0]])
             else:
                 instance[pattern] = make(op, tuple(map(instance.__getitem__, args))) if args else pattern
         return rule, instance
 
-    def _filled(self, name: str, context: Formula, filler: Formula) -> Formula:
+    def filled(self, name: str, context: Formula, filler: Formula) -> Formula:
         if self._holes_in(context) == _NO_HOLE:
             raise InvalidStep(f"the context {name} has no hole")
         if self._holes_in(context) == _UNSAFE_HOLE:

@@ -81,6 +81,11 @@ def shape_of(formula: Formula, form: str) -> Shape:
 
 def nnf(formula: Formula) -> Formula:
     """Negation normal form, with F and G for their other spellings, and nothing simplified."""
+    return signed_nnfs(formula)[formula, True]
+
+
+def signed_nnfs(formula: Formula) -> dict[tuple[Formula, bool], Formula]:
+    """The `nnf` of the formula, and before it those of the subformulas and their negations that it needs."""
     done: dict[tuple[Formula, bool], Formula] = {}
     stack = [(formula, True)]
     while stack:
@@ -92,7 +97,7 @@ def nnf(formula: Formula) -> Formula:
         stack.pop()
         if (node, positive) not in done:
             done[node, positive] = _nnf_node(node, positive, [done[operand] for operand in needed])
-    return done[formula, True]
+    return done
 
 
 def _operands(node: Formula, positive: bool) -> list[tuple[Formula, bool]]:
