@@ -1,13 +1,26 @@
 """The kernel's answers, as a `Result`."""
 
+from dataclasses import replace
+from typing import Any
+
 from normalizer.errors import LtlError
+from normalizer.formula import ATOM, Formula, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.options import FORMS, check_choice
 from normalizer.readers.formulas import FormulaLike, parse
-from verify.kernel.certificate import Certificate, RuleStep, read_certificate
-from verify.kernel.checker import judge
+from verify.kernel import questions
+from verify.kernel.certificate import Certificate, NodeTable, RuleStep, certificate_of, field, read_json
+from verify.kernel.checker import InvalidStep, judge
 from verify.kernel.form import shape_of
+from verify.lasso import Lasso, shortened
 from verify.result import Result
+
+_ANSWERS = {
+    "satisfiable": ("unsatisfiable", "satisfiable"),
+    "implies": ("not implied", "implied"),
+    "equivalent": ("not equivalent", "equivalent"),
+    "rule": ("a false rule", "a valid rule"),
+}
 
 
 def check_form(formula: FormulaLike, form: str = "primal") -> Result:
@@ -30,10 +43,65 @@ def check_form(formula: FormulaLike, form: str = "primal") -> Result:
 
 def check_line(line: str, limits: Limits = DEFAULT_LIMITS) -> Result:
     try:
-        certificate = read_certificate(line, limits)
+        return check_text(line, limits)
     except LtlError as error:
         return Result(verdict="error", message=str(error))
-    return check_certificate(certificate)
+
+
+def check_text(line: str, limits: Limits) -> Result:
+    """Check a certificate of any version. Raises `LtlError` if it breaks the format."""
+    data = read_json(line)
+    if field(data, "version", int) == questions.VERSION:
+        return _check_question(data, limits)
+    return check_certificate(certificate_of(data, limits))
+
+
+def _check_question(data: dict[str, Any], limits: Limits) -> Result:
+    statement = questions.read_statement(data, limits)
+    claim, holds, sides, premises, form, _ = statement
+    assume, hypotheses = premises[: len(data["assume"])], premises[len(data["assume"]) :]
+    stated = Result(
+        verdict="refuted",
+        input=sides[0],
+        output=sides[1] if sides[1:] else None,
+        form=form,
+        rule=field(data, "rule", str) if claim == "rule" else None,
+        claim=claim,
+        holds=holds,
+        assume=tuple(assume),
+        hypotheses=tuple(hypotheses),
+    )
+    try:
+        questions.check(statement, data)
+    except InvalidStep as fault:
+        return replace(stated, message=str(fault))
+    message = _ANSWERS[claim][holds] + " under the assumptions" * (bool(assume) and claim != "rule")
+    message += f", and {'' if statement.in_form else 'not '}in {form} form" if form else ""
+    if (claim == "satisfiable") != holds:
+        return replace(stated, verdict="proved", message=message)
+    if data.get("arithmetic") is True:
+        message += "; the word is confirmed over its atoms, and the values behind its comparisons are Z3's"
+    contexts = _contexts(data) if claim == "rule" else {}
+    concrete = questions.filled(sides + premises, contexts)
+    names = {node.name for node in subformulas(*concrete) if node.op == ATOM}
+    prefix, cycle = (tuple(map(frozenset, data["word"][key])) for key in ("prefix", "cycle"))
+    word = shortened(Lasso(tuple(sorted(names)), prefix, cycle))
+    return replace(
+        stated,
+        verdict="proved",
+        message=message,
+        witness=word if holds else None,
+        counterexample=None if holds else word,
+        instance=(concrete[0], concrete[1]) if claim == "rule" else None,
+        contexts=contexts or None,
+    )
+
+
+def _contexts(data: dict[str, Any]) -> dict[str, Formula]:
+    table = NodeTable(contexts=True)
+    for row in data["nodes"]:
+        table.add(row)
+    return {name: table.lookup([number])[0] for name, number in data["instance"].items()}
 
 
 def check_certificate(certificate: Certificate) -> Result:

@@ -55,6 +55,16 @@ class Result:
     certificate: str | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     """For each model in the question that has behaviour, that the verdict does not use it."""
+    claim: str | None = None
+    """The question of a checked certificate: "satisfiable", "implies", "equivalent" or "rule"."""
+    holds: bool | None = None
+    """The answer to that question which the certificate states."""
+    assume: tuple[Formula, ...] = ()
+    """The certificate's assumptions, or the conditions of its rule."""
+    hypotheses: tuple[Formula, ...] = ()
+    """Facts of arithmetic and definitions of a model that the verdict takes as given."""
+    contexts: Mapping[str, Formula] | None = None
+    """What each context of a refuted rule stands for in its `instance`."""
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"

@@ -26,7 +26,7 @@ from verify.kernel.form import FORMS
 
 _LEAVES = {leaf.op: leaf for leaf in (TRUE, FALSE, HOLE)}
 _ARITY = dict.fromkeys(UNARY_OPS, 1) | dict.fromkeys(BINARY_OPS, 2)
-_KINDS = {int: "a whole number", bool: "true or false", str: "a string", list: "a list", dict: "an object"}
+KINDS = {int: "a whole number", bool: "true or false", str: "a string", list: "a list", dict: "an object"}
 
 T = TypeVar("T")
 Node = tuple[Formula, str, tuple[Formula, ...]]
@@ -102,7 +102,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def field(data: object, key: str, kind: type, place: str = "the certificate") -> Any:
     if not isinstance(data, dict) or type(data.get(key)) is not kind:
-        raise LtlError(f'{place} must be an object whose "{key}" is {_KINDS[kind]}')
+        raise LtlError(f'{place} must be an object whose "{key}" is {KINDS[kind]}')
     return data[key]
 
 

@@ -1,4 +1,4 @@
-"""The certificate checker. docs/certificates.md argues why it is sound.
+"""The checker of rewrite steps, which docs/certificate-format.md specifies.
 
 It keeps classes of formulas that are known to agree at every position of every word. Each step
 joins two classes, and in the end the input and the output must be in the same one. For a claim
