@@ -17,7 +17,7 @@ from benchmarks.measure import formulas_in, print_table, run
 from benchmarks.sat_families import instances
 
 _SECONDS = 10
-_CERTIFY = Path(sys.executable).with_name("ltl-certify")
+CERTIFY = Path(sys.executable).with_name("ltl-certify")
 _SMALL_PAIRS = [
     ("a W b", "(a U b) | G a"),
     ("G(a U b)", "GF b & G(a | b)"),
@@ -52,7 +52,7 @@ def decided(record: dict[str, Any]) -> bool:
 def sat_row(name: str, texts: Sequence[str], answers: Sequence[bool | None]) -> list[object]:
     """An empty text is a formula that was lost on the way."""
     kept = [(text, answer) for text, answer in zip(texts, answers, strict=True) if text]
-    records, seconds, _ = certify(_CERTIFY, "sat", "--whole-words", lines=[text for text, _ in kept])
+    records, seconds, _ = certify(CERTIFY, "sat", "--whole-words", lines=[text for text, _ in kept])
     done = [(record, answer) for record, (_, answer) in zip(records, kept, strict=True) if decided(record)]
     wrong = sum(answer not in (None, record["verdict"] == "proved") for record, answer in done)
     slowest = max((record["seconds"] for record, _ in done), default=0)
@@ -84,7 +84,7 @@ def pair_rows(path: Path, programs: dict[str, Path]) -> Iterator[list[object]]:
         for name, program in programs.items():
             whole = certify(program, "pairs", originals, "-", lines=outputs)
             proved = {record["source"] for record in whole.records if record["verdict"] == "proved"}
-            proved_here = proved if program == _CERTIFY else proved_here
+            proved_here = proved if program == CERTIFY else proved_here
             small = [certify(program, "equiv", *pair) for pair in _SMALL_PAIRS * _REPEATS]
             yield [
                 name,
@@ -144,7 +144,7 @@ def main() -> None:
         ]
         print_table(titles, map(rule_row, options.rules))
     if options.pairs:
-        programs = {"this": _CERTIFY} | ({"baseline": options.baseline} if options.baseline else {})
+        programs = {"this": CERTIFY} | ({"baseline": options.baseline} if options.baseline else {})
         titles = [
             "Release",
             "Proved",

@@ -74,6 +74,19 @@ def printed_output(task: Task, seconds: float | None) -> Formula:
 
 def meet_by_rewriting(lhs: Formula, rhs: Formula, seconds: float, limits: Limits) -> bool:
     """Whether checked certificates lead from one formula to the other, or from both to a third."""
+    if not (meeting := find_meeting(lhs, rhs, seconds, limits)):
+        return False
+    chains = [derive_checked(task, None).chain for task in meeting.tasks]
+    return all(chain and chain.output is meeting.output for chain in chains)
+
+
+class Meeting(NamedTuple):
+    output: Formula
+    tasks: list[Task]
+    """Those that lead to it from each of two formulas that is not the output itself."""
+
+
+def find_meeting(lhs: Formula, rhs: Formula, seconds: float, limits: Limits) -> Meeting | None:
     end = monotonic() + seconds
     reached: list[dict[Formula, list[Task]]] = [{lhs: []}, {rhs: []}]
     for strategy, form, side in product(("small", "paper"), FORMS, (0, 1)):
@@ -82,6 +95,5 @@ def meet_by_rewriting(lhs: Formula, rhs: Formula, seconds: float, limits: Limits
             output = normalize(task.formula, form, strategy, limits=limits, timeout=end - monotonic())
             reached[side].setdefault(output, [task])
             if output in reached[1 - side]:
-                chains = [derive_checked(task, None).chain for found in reached for task in found[output]]
-                return all(chain and chain.output is output for chain in chains)
-    return False
+                return Meeting(output, [task for found in reached for task in found[output]])
+    return None

@@ -1,4 +1,4 @@
-"""Write certificates. The format is specified in docs/certificates.md."""
+"""Write certificates. The format is specified in docs/certificate-format.md."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

@@ -28,19 +28,25 @@ _WIDEST_MATCHED = 400
 def skeletons(lhs: Formula, rhs: Formula) -> Iterator[Claim]:
     """Ever more exact claims, with an atom for each largest subformula that both sides share:
     first any, then only those without future operators, and last none."""
+    return iter(abstractions(lhs, rhs))
+
+
+def abstractions(lhs: Formula, rhs: Formula) -> dict[Claim, dict[Formula, Formula]]:
+    """The `skeletons`, each with the subformulas that its atoms stand for."""
     common = set(subformulas(lhs)).intersection(subformulas(rhs))
     shared = {node for node in common if node.args and not (node.op == NOT and node.args[0].op == ATOM)}
     levels = [shared, {node for node in shared if not traits[node] & FUTURE}, set()]
     traits.trim()
-    yield from dict.fromkeys(_skeleton(lhs, rhs, hidden) for hidden in levels)
+    return dict(_skeleton(lhs, rhs, hidden) for hidden in levels)
 
 
-def _skeleton(lhs: Formula, rhs: Formula, hidden: Container[Formula]) -> Claim:
+def _skeleton(lhs: Formula, rhs: Formula, hidden: Container[Formula]) -> tuple[Claim, dict[Formula, Formula]]:
     # The old atoms are renamed too: none can collide with a new one, and equal shapes share a cache entry.
     nodes = subformulas(lhs, rhs, enter=lambda node: node not in hidden)
     leaves = [node for node in nodes if node.op == ATOM or node in hidden]
     names = {node: atom(f"v{number}") for number, node in enumerate(leaves)}
-    return Claim(substitute(lhs, names), substitute(rhs, names), everywhere=True)
+    claim = Claim(substitute(lhs, names), substitute(rhs, names), everywhere=True)
+    return claim, {name: node for node, name in names.items()}
 
 
 class _Sample:
@@ -67,21 +73,23 @@ def differing_parts(lhs: Formula, rhs: Formula) -> list[Pair]:
 
     The sides are in negation normal form.
     """
+    return [pair for pair, below in decomposition(lhs, rhs).items() if not below]
+
+
+def decomposition(lhs: Formula, rhs: Formula) -> dict[Pair, list[Pair]]:
+    """Each pair on the way down to the `differing_parts`, with the pairs of operands that it rests on."""
     sample = _Sample(lhs, rhs)
-    parts, seen, stack = [], set(), [(lhs, rhs)]
+    found: dict[Pair, list[Pair]] = {}
+    stack = [(lhs, rhs)]
     while stack:
         pair = left, right = stack.pop()
-        if left is right or pair in seen:
+        if left is right or pair in found:
             continue
-        seen.add(pair)
-        below = _matched_operands(left, right, sample) or [
+        found[pair] = _matched_operands(left, right, sample) or [
             (b, a) for a, b in _matched_operands(right, left, sample)
         ]
-        if below:
-            stack += below
-        else:
-            parts.append(pair)
-    return parts
+        stack += found[pair]
+    return found
 
 
 def _matched_operands(left: Formula, right: Formula, sample: _Sample) -> list[Pair]:

@@ -133,7 +133,11 @@ def _refuted(
     chosen = " and ".join(f"{name}[_] = {context}" for name, context in contexts.items())
     message = (f"with {chosen}, " if chosen else "") + f"the sides differ at position {position} of this word"
     return Result(
-        verdict="refuted", message=message, instance=(instance.lhs, instance.rhs), counterexample=word
+        verdict="refuted",
+        message=message,
+        instance=(instance.lhs, instance.rhs),
+        counterexample=word,
+        contexts=contexts or None,
     )
 
 

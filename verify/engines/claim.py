@@ -44,30 +44,35 @@ class Claim(NamedTuple):
     everywhere: bool = False
     contexts: tuple[Monotone, ...] = ()
 
-    def negations(self) -> list[Formula]:
-        """A formula for each side that may be the true one. If neither has a model, the claim holds."""
-        gaps = [
+    def gaps(self) -> list[Formula]:
+        """For each side that may be the true one, that it is and the other is not."""
+        return [
             make(AND, (one, negation(other)))
             for one, other in ((self.lhs, self.rhs), (self.rhs, self.lhs))
             if one is not FALSE
         ]
+
+    def negations(self) -> list[Formula]:
+        """A formula for each gap. If none has a model, the claim holds."""
+        gaps = self.gaps()
         # Without past operators, a difference anywhere is one at the start of a suffix.
         parts = [self.lhs, self.rhs, self.given, *(pair.assumption for pair in self.contexts)]
         if self.everywhere and any(node.op in PAST_OPS for node in subformulas(*parts)):
             gaps = [make("F", (gap,)) for gap in gaps]
-        return [self._with_assumptions(make(AND, (self.given, gap))) for gap in gaps]
+        return [self.with_assumptions(gap) for gap in gaps]
 
     def first_difference(self, word: Lasso) -> int | None:
         """The position at which the evaluator sees the claim fail on a word, if it does."""
         differs = truth(make(XOR, (self.lhs, self.rhs)), word)[: None if self.everywhere else 1]
         return differs.index(True) if any(differs) and word.satisfies(self.given) else None
 
-    def _with_assumptions(self, negated: Formula) -> Formula:
-        """Add the assumptions that lead from an atom the negation wants true to one it wants false.
+    def with_assumptions(self, gap: Formula) -> Formula:
+        """Add `given`, and the assumptions that lead from an atom the gap wants true to one it wants false.
 
         Leaving out the others is sound, and makes the proof several times faster. Nested contexts
         occur inside the assumptions too, so there all are kept.
         """
+        negated = make(AND, (self.given, gap))
         if not self.contexts:
             return negated
         literals = set(subformulas(nnf(negated), enter=lambda node: node.op != NOT))
@@ -96,24 +101,26 @@ def for_all_contexts(rule: Rule) -> Claim:
     Each `c[x]` becomes an atom, about which only this is assumed: wherever x implies y from now
     on, `c[x]` implies `c[y]`. All atoms are renamed, so a fresh one cannot collide with the rule's.
     """
-    given = conditions_hold(rule)
-    done: dict[Formula, Formula] = {}
-    applications: list[Formula] = []
-    for node in subformulas(rule.lhs, rule.rhs, given):
-        if node.op in (ATOM, CONTEXT):
-            done[node] = atom(f"v{len(done)}")
-        else:
-            done[node] = with_args(node, [done[arg] for arg in node.args])
-        if node.op == CONTEXT:
-            applications.append(node)
+    given, done = conditions_hold(rule), without_contexts(rule)
     pairs = []
-    for x, y in permutations(applications, 2):
+    for x, y in permutations([node for node in done if node.op == CONTEXT], 2):
         if x.name == y.name:
             fillers_ordered = always(_implies(done[x.args[0]], done[y.args[0]]))
             pairs.append(
                 Monotone(done[x], done[y], always(_implies(fillers_ordered, _implies(done[x], done[y]))))
             )
     return Claim(done[rule.lhs], done[rule.rhs], done[given], everywhere=True, contexts=tuple(pairs))
+
+
+def without_contexts(rule: Rule) -> dict[Formula, Formula]:
+    """What each subformula of the rule becomes in `for_all_contexts`."""
+    done: dict[Formula, Formula] = {}
+    for node in subformulas(rule.lhs, rule.rhs, conditions_hold(rule)):
+        if node.op in (ATOM, CONTEXT):
+            done[node] = atom(f"v{len(done)}")
+        else:
+            done[node] = with_args(node, [done[arg] for arg in node.args])
+    return done
 
 
 def _implies(premise: Formula, conclusion: Formula) -> Formula:

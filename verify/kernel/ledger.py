@@ -1,6 +1,6 @@
 """The rules that have been proved, so that the checker need not prove them again.
 
-`python -m verify.seal` writes a rule to `proved.rules` once Spot and the symbolic engine have each proved it.
+`python -m verify.seal` writes a rule to `proved.rules` once this kernel has accepted its proof.
 """
 
 from functools import cache

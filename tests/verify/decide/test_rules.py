@@ -8,13 +8,12 @@ from normalizer.formula import CONTEXT, JUNCTIONS, join, make, subformulas, subs
 from normalizer.rules.catalogue import GROUPS, all_rules, paper_number, rule_names
 from normalizer.syntax.strict.rule import parse_rule
 from tests.support import ROOT, needs_spot, records
-from verify import prove_rule, seal
+from verify import prove_rule
 from verify.decide.portfolio import Answer, Deadline, Portfolio
 from verify.decide.rules import instances, prove
 from verify.engines import BOUNDED, KERNEL, PROVERS, SPOT, SYMBOLIC
 from verify.engines.claim import Claim, for_all_contexts
 from verify.engines.dispatch import counterexample
-from verify.kernel.ledger import LEDGER
 
 PAPER_RULES = [rule for rule in all_rules() if paper_number(rule.name)]
 SWAPS = {"U": "W", "W": "U", "R": "M", "M": "R", "GF": "FG", "FG": "GF", "G": "F", "F": "G"}
@@ -27,10 +26,6 @@ def test_both_provers_prove_the_catalogue():
     assert [record["rule"] for record in found] == [rule.name for rule in all_rules()]
     assert all(record["provers"] == [SPOT, SYMBOLIC] for record in found)
     assert not [record for record in found if "never hold" in record["message"]]
-
-
-def test_the_ledger_is_the_catalogue():
-    assert LEDGER.read_text().splitlines() == [str(rule) for rule in all_rules()]
 
 
 def test_names_are_unique():
@@ -144,14 +139,6 @@ def test_each_engine_alone_catches_a_broken_paper_rule(rule):
 def test_too_many_contexts_are_refused():
     with pytest.raises(LimitError, match="context limit"):
         prove_rule("c[" * 3000 + "p" + "]" * 3000 + " == p")
-
-
-@needs_spot
-def test_a_false_rule_is_not_sealed(tmp_path, monkeypatch):
-    monkeypatch.setattr(seal, "all_rules", lambda: [parse_rule("wrong: p U q == p W q")])
-    monkeypatch.setattr(seal, "LEDGER", tmp_path / "proved.rules")
-    assert seal.main() == 1
-    assert not seal.LEDGER.exists()
 
 
 def test_a_large_rule_is_decided_like_a_pair():

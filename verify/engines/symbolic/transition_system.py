@@ -56,10 +56,15 @@ class System:
         self.start: State = 0
         self.eventualities: State = 0
         """The obligations that stand for a postponed U, M or F."""
+        self.holds: dict[Formula, int] = {}
+        """The literal of each subformula."""
+        self.origins: list[Formula] = []
+        """The subformula for which each obligation was made. The last, which marks the start, has none."""
         self._owed: dict[int, int] = {}
         self._remembered: dict[tuple[int, bool], int] = {}
         self._below_past = False
-        self._encode(_with_joined_limits(nnf(formula)))
+        normal = nnf(formula)
+        self._encode(with_joined_limits(normal)[normal])
 
     def letter(self, model: Sequence[int], offset: int = 0) -> Letter:
         return frozenset([name for name, variable in self.atoms.items() if model[offset + variable - 1] > 0])
@@ -73,10 +78,11 @@ class System:
         at_first = [part for part in operands(AND, formula) if part.op not in ("G", "GF")]
         nodes = list(subformulas(*always, *at_first))
         below_past = set(subformulas(*(node for node in nodes if node.op in PAST_OPS)))
-        holds: dict[Formula, int] = {}
+        holds = self.holds
         for node in nodes:
             self._below_past = node in below_past
             holds[node] = self._literal(node, [holds[arg] for arg in node.args])
+            self.origins += [node] * (len(self.before) - len(self.origins))
         self.clauses += [[holds[part]] for part in always]
         first = self._debt(initially=True)
         self.clauses += [[-self.before[first], holds[part]] for part in at_first]
@@ -178,8 +184,11 @@ def _below_always(formula: Formula) -> Formula:
     return formula.args[0] if formula.op == "G" else make("F", formula.args)
 
 
-def _with_joined_limits(formula: Formula) -> Formula:
-    """FG p & FG q == FG(p & q), and its dual: one eventuality, and not one for each order of settling."""
+def with_joined_limits(formula: Formula) -> dict[Formula, Formula]:
+    """FG p & FG q == FG(p & q), and its dual: one eventuality, and not one for each order of settling.
+
+    Returns what each subformula becomes.
+    """
     done: dict[Formula, Formula] = {}
     for node in subformulas(formula):
         args = [done[arg] for arg in node.args]
@@ -187,4 +196,4 @@ def _with_joined_limits(formula: Formula) -> Formula:
         if limit and len(limits := [arg.args[0] for arg in args if arg.op == limit]) > 1:
             args = [make(limit, (join(node.op, limits),)), *(arg for arg in args if arg.op != limit)]
         done[node] = with_args(node, args)
-    return done[formula]
+    return done
