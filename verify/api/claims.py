@@ -12,6 +12,7 @@ from verify.defaults import BOUND, COMPARE_SECONDS, check_search
 from verify.result import Result
 
 if TYPE_CHECKING:
+    from verify.decide.portfolio import Deadline
     from verify.decide.theory_refinement import Question
 
 Formulas = FormulaLike | Iterable[FormulaLike]
@@ -25,13 +26,15 @@ def equivalent(
     arithmetic: bool = False,
     bound: int = BOUND,
     timeout: float | None = COMPARE_SECONDS,
+    certificate: bool = False,
 ) -> Result:
     """Whether two formulas hold on the same words. With past operators, that is at the first position.
 
     Only words that satisfy `assume`, one formula or several, count. With `arithmetic`, each atom that
-    spells a comparison is taken as one, as it always is where text has it without quotes.
+    spells a comparison is taken as one, as it always is where text has it without quotes. With
+    `certificate`, the result has one that `certify` can check, or else a warning.
     """
-    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=False))
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, "equivalent", certificate))
 
 
 def implies(
@@ -42,9 +45,10 @@ def implies(
     arithmetic: bool = False,
     bound: int = BOUND,
     timeout: float | None = COMPARE_SECONDS,
+    certificate: bool = False,
 ) -> Result:
     """Whether the second formula holds on each word that the first holds on. See also `equivalent`."""
-    return _warned(_related((first, second), assume, arithmetic, bound, timeout, one_way=True))
+    return _warned(_related((first, second), assume, arithmetic, bound, timeout, "implies", certificate))
 
 
 def satisfiable(
@@ -53,6 +57,7 @@ def satisfiable(
     assume: Formulas = (),
     arithmetic: bool = False,
     timeout: float | None = COMPARE_SECONDS,
+    certificate: bool = False,
 ) -> Result:
     """`proved` with a `witness`, or `refuted` if no word satisfies the formula. See also `equivalent`.
 
@@ -66,10 +71,12 @@ def satisfiable(
     if not properties:
         raise LtlError("there is no formula, so nothing was checked")
     question = _question(properties, assume, arithmetic)
-    formulas = question.formulas
+    formulas, deadline = question.formulas, Deadline(timeout)
     if _are_several(formula):
-        return _warned(find_conflict(question, formulas, Deadline(timeout)))
-    return _warned(find_witness(question, formulas[0], Deadline(timeout)))
+        result = find_conflict(question, formulas, deadline)
+    else:
+        result = find_witness(question, formulas[0], deadline)
+    return _warned(_certified(result, "satisfiable", question, deadline) if certificate else result)
 
 
 def _related(
@@ -78,7 +85,8 @@ def _related(
     arithmetic: bool,
     bound: int,
     timeout: float | None,
-    one_way: bool,
+    claim: str,
+    certificate: bool,
 ) -> Result:
     from verify.decide.equivalence import relate
     from verify.decide.portfolio import Deadline
@@ -86,9 +94,15 @@ def _related(
     check_search(bound, timeout)
     first, second = map(as_property, sides)
     question = _question([first, second], assume, arithmetic)
-    return relate(
-        question, question.formulas[0], question.formulas[1], bound, Deadline(timeout), one_way=one_way
-    )
+    (lhs, rhs), deadline = question.formulas, Deadline(timeout)
+    result = relate(question, lhs, rhs, bound, deadline, one_way=claim == "implies")
+    return _certified(result, claim, question, deadline) if certificate else result
+
+
+def _certified(result: Result, claim: str, question: "Question", deadline: "Deadline") -> Result:
+    from verify.proofs.verdicts import certified
+
+    return certified(result, claim, question, deadline)
 
 
 def _question(properties: Sequence[Property], assume: Formulas, arithmetic: bool) -> "Question":
@@ -113,7 +127,9 @@ def _warned(result: Result) -> Result:
     return result
 
 
-def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS) -> Result:
+def prove_rule(
+    rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE_SECONDS, certificate: bool = False
+) -> Result:
     """Prove or refute a rule for all formulas and contexts, at every position.
 
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
@@ -128,4 +144,10 @@ def prove_rule(rule: str, *, bound: int = BOUND, timeout: float | None = COMPARE
     if "==" not in text and ":" not in text and not group_of(text):
         raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
     parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")
-    return prove(shared_portfolio(), parsed, bound, Deadline(timeout), built_in=bool(group_of(text)))
+    portfolio, deadline, built_in = shared_portfolio(), Deadline(timeout), bool(group_of(text))
+    result = prove(portfolio, parsed, bound, deadline, built_in=built_in)
+    if not certificate:
+        return result
+    from verify.proofs.verdicts import certified_rule
+
+    return _warned(certified_rule(result, parsed, portfolio.workers, deadline, built_in=built_in))

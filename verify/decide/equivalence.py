@@ -1,4 +1,4 @@
-"""Decide whether two formulas are equivalent, or one implies the other, without a certificate."""
+"""Decide whether two formulas are equivalent, or one implies the other."""
 
 from contextlib import suppress
 
@@ -48,7 +48,9 @@ def relate(
             deadline,
         )
         if finding.proof:
-            return Result(verdict="proved", input=lhs, output=rhs, message=finding.proof)
+            return Result(
+                verdict="proved", input=lhs, output=rhs, message=finding.proof, hypotheses=finding.hypotheses
+            )
         if not (word := finding.word):
             return finding.undecided(input=lhs, output=rhs)
         if (first_holds := word.satisfies(lhs)) == word.satisfies(rhs):
@@ -63,6 +65,7 @@ def relate(
             counterexample=word,
             values=finding.values,
             warnings=finding.warnings,
+            hypotheses=finding.hypotheses,
         )
 
     return unless_vacuous(question, decide, deadline)

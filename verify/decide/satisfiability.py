@@ -24,10 +24,12 @@ def find_witness(question: Question, formula: Formula, deadline: Deadline) -> Re
                 witness=finding.word,
                 values=finding.values,
                 warnings=finding.warnings,
+                hypotheses=finding.hypotheses,
             )
         if finding.proof:
             under = " under the assumptions" * bool(question.assumptions)
-            return Result(verdict="refuted", message=f"unsatisfiable{under}, {finding.proof}", input=formula)
+            message = f"unsatisfiable{under}, {finding.proof}"
+            return Result(verdict="refuted", message=message, input=formula, hypotheses=finding.hypotheses)
         return finding.undecided(input=formula)
 
     return unless_vacuous(question, decide, deadline)

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 
+from normalizer.errors import LimitError
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.processes.pool import WorkerFailure, Workers
+from normalizer.processes.pool import Cause, WorkerFailure, Workers
 from normalizer.syntax.strict.rule import Rule
 from verify.decide.portfolio import Deadline
 from verify.decide.theory_refinement import Question
+from verify.proofs.propagation import NotDerivable
 from verify.proofs.writer import Heading, heading_of
-from verify.result import EngineContradiction, Result
+from verify.result import Result
 
-NO_CERTIFICATE = "the verdict stands without a certificate"
 _GRACE = 0.5
 
 
@@ -37,24 +38,36 @@ def certified(
 
 
 def certified_rule(
-    result: Result, rule: Rule, workers: Workers, deadline: Deadline, limits: Limits = DEFAULT_LIMITS
+    result: Result,
+    rule: Rule,
+    workers: Workers,
+    deadline: Deadline,
+    limits: Limits = DEFAULT_LIMITS,
+    built_in: bool = False,
 ) -> Result:
-    return _completed(result, heading_of(rule, bool(result), limits), workers, deadline)
+    """The proof of a `built_in` rule may not rest on the built-in rules."""
+    return _completed(result, heading_of(rule, bool(result), limits), workers, deadline, not built_in)
 
 
-def _completed(result: Result, heading: Heading, workers: Workers, deadline: Deadline) -> Result:
+def uncertified(result: Result, reason: str) -> Result:
+    return replace(result, warnings=(*result.warnings, f"the verdict stands without a certificate: {reason}"))
+
+
+def _completed(
+    result: Result, heading: Heading, workers: Workers, deadline: Deadline, rewriting: bool = True
+) -> Result:
+    """All work is done in a worker, so whatever limit it passes, the verdict is not lost."""
     if result.verdict not in ("proved", "refuted"):
         return result
+    seconds = deadline.left()
     try:
         if word := result.witness or result.counterexample:
-            return replace(result, certificate=heading.with_word(word, result.contexts))
-        seconds = deadline.left()
-        return replace(
-            result, certificate=workers.call(heading.with_proof, seconds, seconds=seconds + _GRACE)
-        )
-    except EngineContradiction:
-        raise
-    except Exception as error:
-        late = isinstance(error, TimeoutError) or (isinstance(error, WorkerFailure) and not deadline.left())
-        reason = "no proof was found in time" if late else str(error) or type(error).__name__
-        return replace(result, warnings=(*result.warnings, f"{NO_CERTIFICATE}: {reason}"))
+            line = workers.call(heading.with_word, word, result.contexts, seconds=seconds + _GRACE)
+        else:
+            line = workers.call(heading.with_proof, seconds, rewriting, seconds=seconds + _GRACE)
+    except WorkerFailure as failure:
+        late = failure.cause == Cause.TIME
+        return uncertified(result, "none was found in time" if late else f"the search gave up: {failure}")
+    except (LimitError, NotDerivable) as error:
+        return uncertified(result, str(error))
+    return replace(result, certificate=line)

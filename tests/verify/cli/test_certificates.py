@@ -28,7 +28,9 @@ def test_sat_certifies_each_verdict_and_skips_an_error(folder):
     answers, found = checked("ltl-certify", "sat", "--assume", "G(a -> Y b)", stdin="F a\na U\na\n")
     assert [one["verdict"] for one in answers] == ["proved", "error", "refuted"]
     assert claims(found) == [("satisfiable", True), ("satisfiable", False)]
-    assert [(one["input"], one["assume"]) for one in found] == [(text, ["G(a -> Y b)"]) for text in ("Fa", "a")]
+    assert [(one["input"], one["assume"]) for one in found] == [
+        (text, ["G(a -> Y b)"]) for text in ("Fa", "a")
+    ]
     assert found[0]["witness"] == answers[0]["witness"]
 
 
@@ -115,6 +117,6 @@ def test_a_verdict_without_a_certificate_stands_with_a_warning(portfolio, monkey
         return call(function, *args, **options)
 
     monkeypatch.setattr(portfolio.workers, "call", too_slow)
-    with pytest.warns(AtomWarning, match="without a certificate: no proof was found in time"):
+    with pytest.warns(AtomWarning, match="without a certificate: none was found in time"):
         result = implies("G a", "a", certificate=True)
     assert (result.verdict, result.certificate, len(result.warnings)) == ("proved", None, 1)
