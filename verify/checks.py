@@ -68,6 +68,7 @@ def _check_question(data: dict[str, Any], limits: Limits) -> Result:
         rule=field(data, "rule", str) if claim == "rule" else None,
         claim=claim,
         holds=holds,
+        in_form=statement.in_form if form else None,
         assume=tuple(assume),
         hypotheses=tuple(hypotheses),
     )

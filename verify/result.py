@@ -59,6 +59,8 @@ class Result:
     """The question of a checked certificate: "satisfiable", "implies", "equivalent" or "rule"."""
     holds: bool | None = None
     """The answer to that question which the certificate states."""
+    in_form: bool | None = None
+    """Whether it states that the output is in the normal form `form`."""
     assume: tuple[Formula, ...] = ()
     """The certificate's assumptions, or the conditions of its rule."""
     hypotheses: tuple[Formula, ...] = ()

@@ -4,17 +4,19 @@ That worker reads the item, asks the engines, replays their words and formats th
 in workers of its own, so one that hangs or dies does not take the item with it.
 """
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from time import monotonic
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TextIO, TypeVar
 
 from normalizer.errors import LtlError
 from normalizer.processes import worker_main
 from normalizer.processes.pool import WorkerFailure, Workers
 from normalizer.shell import arguments
-from normalizer.shell.inputs import Entry
+from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.reader import described
 from verify.decide.portfolio import Deadline, Portfolio
 from verify.defaults import BOUND, LEAST_MEMORY_MIB, MEMORY_MIB, check_search
@@ -35,6 +37,24 @@ def add_solver_options(parser: ArgumentParser) -> None:
         help=f"longest lasso for Z3 (default: {BOUND})",
     )
     arguments.add_memory(parser, MEMORY_MIB)
+
+
+def add_certificate_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="write a certificate of each proved or refuted verdict; with -, in place of the verdicts",
+    )
+
+
+def certificate_file(options: Namespace, inputs: Inputs) -> AbstractContextManager[TextIO | None]:
+    if options.certificate is None:
+        return nullcontext()
+    if options.certificate != "-":
+        return inputs.open_output(options.certificate)
+    if options.json:
+        raise LtlError("--json and --certificate - cannot share standard output: name a file")
+    return nullcontext(sys.stdout)
 
 
 class Session:

@@ -15,7 +15,7 @@ from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.lifecycle import complain, exit_status, uninterrupted
 from normalizer.syntax.strict.rule import NAME, Rule, read_rule
 from verify.certified_rewrite import Task
-from verify.cli.runner import Runner, Session, add_solver_options
+from verify.cli.runner import Runner, Session, add_certificate_option, add_solver_options, certificate_file
 from verify.decide.rules import prove
 from verify.defaults import VERIFY_SECONDS
 from verify.derivations.step_checks import SettledRules
@@ -44,6 +44,7 @@ def _options(argv: list[str]) -> Namespace:
     arguments.add_strategy(parser)
     arguments.add_initial(parser)
     add_solver_options(parser)
+    add_certificate_option(parser)
     add = parser.add_argument
     add("--concrete", action="store_true", help="give the solvers the literal steps, not their skeletons")
     add("--rules", action="append", metavar="FILE", help="a file of `name: lhs == rhs` lines, a folder, or -")
@@ -53,6 +54,10 @@ def _options(argv: list[str]) -> Namespace:
         parser.error("give either formulas or --rules; for several rule files, repeat --rules")
     if options.rules and options.syntax not in (None, "spot"):
         parser.error("rules are written in Spot's syntax, so --syntax does not apply to --rules")
+    if options.certificate is not None and (options.paths or options.formulas):
+        parser.error("--certificate is for rules; for a normal form, use ltl-normalize --certificate")
+    if options.report and options.report == options.certificate:
+        parser.error("--report and --certificate need different files")
     if options.report == "-":
         parser.error("--report needs a file name")
     if mistaken := [path for path in options.paths if path.endswith(".rules")]:
@@ -86,6 +91,7 @@ def main(argv: list[str]) -> int:
         runner = stack.enter_context(Runner(options, Session, engine_jobs))
         if note := runner.call(_spot_note, seconds=VERIFY_SECONDS):
             complain(note)
+        certificates = stack.enter_context(certificate_file(options, inputs))
         if options.report is not None:
             from verify.reports.html_page import html_report
 
@@ -98,7 +104,7 @@ def main(argv: list[str]) -> int:
                     page.write(html_report(tally, note))
 
         job = partial(_formula_row, runner, {}) if of_formulas else partial(_rule_row, runner)
-        tally.print_all(in_order(job, entries, options.jobs), options.json, total)
+        tally.print_all(in_order(job, entries, options.jobs), options.json, total, certificates)
     return exit_status(tally.verdicts)
 
 
@@ -143,7 +149,9 @@ def _verify_formula(session: Session, settled: SettledRules, entry: Entry, warni
     row = row_of(entry.source, result, change(result, "=>") + (f"  ({how})" if how else ""))
     row.record["input"] = text
     return row._replace(
-        derivation=derivation, settled_rules={key: settled[key] for key in settled.keys() - known}
+        derivation=derivation,
+        certificate=None,
+        settled_rules={key: settled[key] for key in settled.keys() - known},
     )
 
 
@@ -160,6 +168,11 @@ def _prove_rule(session: Session, entry: Entry, warnings: list[str]) -> Row:
     rule = _read_rule(options, entry, warnings)
     limits, built_in = session.reader.limits, entry.file == _BUILT_IN
     result = prove(session.portfolio, rule, options.bound, session.deadline, limits, built_in)
+    if options.certificate is not None:
+        from verify.proofs.verdicts import certified_rule
+
+        result = certified_rule(result, rule, session.portfolio.workers, session.deadline, limits, built_in)
+        session.reader.warn(entry, result.warnings, warnings)
     headline = f"{rule.name}: {change(result, '==')}" + " if …" * bool(rule.conditions)
     headline += f"  ({result.message})" if result else ""
     row = row_of(entry.source, result, headline, ("lhs", "rhs"))

@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-from normalizer.errors import LimitError
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.processes.pool import Cause, WorkerFailure, Workers
 from normalizer.syntax.strict.rule import Rule
 from verify.decide.portfolio import Deadline
 from verify.decide.theory_refinement import Question
-from verify.proofs.propagation import NotDerivable
 from verify.proofs.writer import Heading, heading_of
-from verify.result import Result
+from verify.result import EngineContradiction, Result
 
 _GRACE = 0.5
 
@@ -68,6 +66,8 @@ def _completed(
     except WorkerFailure as failure:
         late = failure.cause == Cause.TIME
         return uncertified(result, "none was found in time" if late else f"the search gave up: {failure}")
-    except (LimitError, NotDerivable) as error:
-        return uncertified(result, str(error))
+    except EngineContradiction:
+        raise
+    except Exception as error:
+        return uncertified(result, str(error) or type(error).__name__)
     return replace(result, certificate=line)

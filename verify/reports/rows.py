@@ -31,6 +31,7 @@ class Row(NamedTuple):
     derivation: str = ""
     settled_rules: dict[tuple[str, str], str] | None = None
     """What this check has learned of the built-in rules, for the checks that follow."""
+    certificate: str | None = None
 
     @property
     def verdict(self) -> str:
@@ -47,7 +48,7 @@ def row_of(source: str, result: Result, headline: str, labels: tuple[str, str] =
         [(f"{result.verdict:<8}", STYLES[result.verdict]), " ", (source, "dim"), "  ", headline]
     ]
     lines += [[INDENT, *line] for line in _details(result, labels, headline)]
-    return Row(record, lines, [])
+    return Row(record, lines, [], certificate=result.certificate)
 
 
 def change(result: Result, arrow: str) -> str:

@@ -1,11 +1,13 @@
 """Print rows as they come, count them, and end with a summary."""
 
 import json
+import sys
 from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator
 from contextlib import closing
 from time import monotonic
+from typing import TextIO
 
 from normalizer.errors import LtlError
 from normalizer.processes.parallel_map import spread
@@ -36,23 +38,31 @@ class Tally:
         self._start = monotonic()
 
     def print_all(
-        self, rows: Generator[Row, None, None], as_json: bool, total: Callable[[], int | None] | None = None
+        self,
+        rows: Generator[Row, None, None],
+        as_json: bool,
+        total: Callable[[], int | None] | None = None,
+        certificates: TextIO | None = None,
     ) -> None:
+        """Certificates that go to standard output take the place of the rows."""
+        silent = certificates is sys.stdout
         with Screen(f"checking {self.noun}s", total) as screen, closing(rows):
             for row in rows:
                 with uninterrupted:
                     self._add(row)
                     for note in row.notes:
                         screen.err(note)
-                    for line in [[json.dumps(row.record)]] if as_json else row.lines:
+                    if certificates and row.certificate:
+                        print(row.certificate, file=certificates, flush=True)
+                    for line in [] if silent else [[json.dumps(row.record)]] if as_json else row.lines:
                         screen.out(*(printable(one) if isinstance(one, str) else one for one in line))
                     screen.advance()
         if not self.verdicts:
             raise LtlError(f"there is no {self.noun} in the input, so nothing was checked")
         self.complete = True
-        if as_json and screen.showed_progress:
+        if (as_json or silent) and screen.showed_progress:
             screen.err(*self.summary()[0])
-        elif not as_json and (self.verdicts.total() > 1 or self._by_method):
+        elif not (as_json or silent) and (self.verdicts.total() > 1 or self._by_method):
             for line in [[], *self.summary()]:
                 screen.out(*line)
 

@@ -10,7 +10,7 @@ from normalizer.processes.parallel_map import in_order
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from verify.cli.certify.questions import Questions, add_word_options, ask
-from verify.cli.runner import Runner, add_solver_options
+from verify.cli.runner import Runner, add_certificate_option, add_solver_options
 from verify.decide.equivalence import relate
 from verify.reports.rows import Row, change, failed_row, row_of
 
@@ -31,6 +31,7 @@ def pairs(parser: ArgumentParser, argv: list[str]) -> int:
         help=f"the normal form, or {_ANY_FORM} to check equivalence alone (default: primal)",
     )
     add_word_options(parser)
+    add_certificate_option(parser)
     add_solver_options(parser)
     options = parser.parse_args(argv)
     if options.originals == options.normalized == "-":
@@ -49,6 +50,7 @@ def implies(parser: ArgumentParser, argv: list[str]) -> int:
 def equiv(parser: ArgumentParser, argv: list[str], one_way: bool = False) -> int:
     parser.add_argument("formulas", nargs=2, metavar="FORMULA")
     add_word_options(parser)
+    add_certificate_option(parser)
     add_solver_options(parser)
     options = parser.parse_args(argv)
     first, second = (arguments.formula_argument(options, n + 1, options.formulas[n]) for n in range(2))
@@ -69,6 +71,7 @@ def _compare_all(pairs: Pairing, options: Namespace, form: str | None, one_way: 
         "pair",
         lambda runner: in_order(partial(audit, runner), pairs, options.jobs),
         pairs.__len__,
+        [options.originals, options.normalized] if form else [],
     )
 
 
@@ -84,12 +87,18 @@ def _check(
     question, deadline = questions.begin([lhs, rhs], warnings)
     left, right = question.formulas
     result = relate(question, left, right, questions.options.bound, deadline, reader.limits, one_way)
-    reader.warn(first, result.warnings, warnings)
     equivalent = {"proved": True, "refuted": False}.get(result.verdict)
-    if form and form != _ANY_FORM and result.verdict != "error":
+    normal_form = None if form == _ANY_FORM else form
+    result = questions.certified(result, "implies" if one_way else "equivalent", question, normal_form)
+    if normal_form and result.verdict != "error":
         from verify.derivations.verifier import with_form  # It loads the rewriter.
 
-        result = with_form(result, form)
+        result = with_form(result, normal_form)
+        if equivalent is None and result.verdict == "refuted" and questions.options.certificate is not None:
+            from verify.proofs.verdicts import uncertified
+
+            result = uncertified(result, "the equivalence is undecided")
+    reader.warn(first, result.warnings, warnings)
     headline = change(result, "=>" if one_way else "==") + (f"  ({result.message})" if result else "")
     row = row_of(first.source, result, headline, ("first", "second"))
     if form:

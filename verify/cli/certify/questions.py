@@ -10,16 +10,18 @@ from normalizer.properties import Property
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status
-from verify.cli.runner import Runner, Session, unfinished
+from verify.cli.runner import Runner, Session, certificate_file, unfinished
 from verify.decide.portfolio import Deadline
 from verify.decide.theory_refinement import Question
 from verify.reports.rows import Row, attempt
 from verify.reports.tally import Tally
+from verify.result import Result
 
 _ASSUMPTION = "<assume>"
 
 
 def add_word_options(parser: ArgumentParser) -> None:
+    parser.set_defaults(certificate=None)
     parser.add_argument(
         "--assume",
         action="append",
@@ -58,6 +60,14 @@ class Questions(Session):
         warnings[:] = question.remarks(warnings)
         return question, self.deadline
 
+    def certified(self, result: Result, claim: str, question: Question, form: str | None = None) -> Result:
+        """The result with its certificate, if those are asked for."""
+        if self.options.certificate is None:
+            return result
+        from verify.proofs.verdicts import certified
+
+        return certified(result, claim, question, self.deadline, self.reader.limits, form)
+
 
 def all_rows(
     runner: Runner[Questions], whole: Entry, job: Callable[..., list[Row]], *args: object
@@ -75,13 +85,16 @@ def ask(
     noun: str,
     answers: Callable[[Runner[Questions]], Generator[Row, None, None]],
     total: Callable[[], int | None] | None,
+    paths: Sequence[str] = (),
 ) -> int:
+    """`paths` are the inputs that are not among the options' formulas. No certificate overwrites either."""
+    inputs = arguments.inputs_from(options, paths, [*getattr(options, "formulas", ()), *options.assume])
     tally = Tally(noun)
     options.assume = [
         arguments.formula_argument(options, number, text, _ASSUMPTION)
         for number, text in enumerate(options.assume, 1)
     ]
-    with Runner(options, Questions) as runner:
+    with Runner(options, Questions) as runner, certificate_file(options, inputs) as file:
         failures = options.assume and all_rows(runner, Entry(_ASSUMPTION, 0, ""), attrgetter("failures"))
-        tally.print_all((row for row in failures) if failures else answers(runner), options.json, total)
+        tally.print_all((row for row in failures) if failures else answers(runner), options.json, total, file)
     return exit_status(tally.verdicts)

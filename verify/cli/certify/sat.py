@@ -11,7 +11,7 @@ from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.reader import clipped
 from verify.cli.certify.questions import Questions, add_word_options, all_rows, ask
-from verify.cli.runner import Runner
+from verify.cli.runner import Runner, add_certificate_option
 from verify.decide.satisfiability import find_conflict, find_witness
 from verify.defaults import MEMORY_MIB
 from verify.reports.rows import INDENT, Row, attempt, change, row_of
@@ -26,16 +26,19 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
         help="take all formulas as one conjunction, and name a minimal set of them that conflict",
     )
     add_word_options(parser)
+    add_certificate_option(parser)
     arguments.add_memory(parser, MEMORY_MIB)
     options = parser.parse_intermixed_args(argv)
     inputs = arguments.inputs_of(options)
+    paths = options.paths or ["-"] * (not options.formulas)
     if options.together:
-        return ask(options, "formula", partial(_together, inputs), None)
+        return ask(options, "formula", partial(_together, inputs), None, paths)
     return ask(
         options,
         "formula",
         partial(_each, inputs, options.jobs),
         None if inputs.typed_by_hand else inputs.count,
+        paths,
     )
 
 
@@ -47,6 +50,7 @@ def _check(questions: Questions, entry: Entry, warnings: list[str]) -> Row:
     found = questions.reader.read(entry, warnings)
     question, deadline = questions.begin([found], warnings)
     result = find_witness(question, question.formulas[0], deadline)
+    result = questions.certified(result, "satisfiable", question)
     questions.reader.warn(entry, result.warnings, warnings)
     return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
 
@@ -65,6 +69,7 @@ def _check_together(questions: Questions, whole: Entry, entries: list[Entry]) ->
         warnings += pending
         question, deadline = questions.begin(properties, warnings)
         result = find_conflict(question, question.formulas, deadline)
+        result = questions.certified(result, "satisfiable", question)
         questions.reader.warn(whole, result.warnings, warnings)
         headline = f"{counted(len(entries), 'formula')} together" + (
             f"  ({result.message})" if result else ""
