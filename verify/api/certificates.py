@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from normalizer.derivation import Derivation
@@ -30,12 +31,15 @@ def certify(
     Given a `Derivation`, or a certificate as text or as parsed JSON, only check that. `form` is
     then the one it claims, and otherwise "primal". With `initial`, the output need equal the input at
     the first position only. A given certificate may claim just that unless `initial` is False, and
-    the result's `initial` says whether it does.
+    the result's `initial` says whether it does. The certificate of a question is `proved` if it
+    establishes the result's `claim` and `holds`, under its `assume` and `hypotheses`.
     """
     check_choice("form", form or "primal", FORMS)
     check_choice("strategy", strategy, STRATEGIES)
     if isinstance(subject, Derivation | Mapping) or _is_json(subject):
         result = _check_given(subject, limits)
+        if result and result.claim and (form or initial is False):
+            return replace(result, verdict="refuted", message="the certificate is not that of a normal form")
         result = expecting(result, initial=False) if initial is False else result
         return expecting(result, form=form) if form else result
     try:

@@ -240,7 +240,7 @@ def test_the_form_is_checked():
     ("line", "reason"),
     [
         (json.dumps(VALID)[:-5], "invalid JSON"),
-        (json.dumps(VALID | {"version": 3}), "version 3"),
+        (json.dumps(VALID | {"version": 4}), "version 4"),
         (json.dumps(VALID | {"version": True}), "whole number"),
         (json.dumps(VALID | {"output": "a U"}), "output"),
         (json.dumps(VALID | {"nodes": [["X", 0]]}), "earlier nodes"),

@@ -218,6 +218,11 @@ def test_what_breaks_the_format_is_an_error(change):
     assert certify(sample("a U b") | change).verdict == "error"
 
 
+def test_an_answer_does_not_pass_for_a_normal_form():
+    assert certify(sample("G(a U b)")) and not certify(sample("G(a U b)"), "primal")
+    assert not certify(sample("a U b"), initial=False)
+
+
 def contradicts(result, lasso):
     """Whether the plain evaluator sees a checked claim fail on a word: its own, or else any."""
     own = result.witness or result.counterexample
