@@ -101,9 +101,9 @@ def rule_row(path: Path) -> list[object]:
     pairs = [pair for pair in zip(formulas_in(path), normal_forms(path), strict=True) if pair[1]][:_RULES]
     with TemporaryDirectory() as folder:
         (originals := Path(folder, "originals.ltl")).write_text("\n".join(text for text, _ in pairs))
-        as_pairs = certify(_CERTIFY, "pairs", originals, "-", lines=[output for _, output in pairs])
+        as_pairs = certify(CERTIFY, "pairs", originals, "-", lines=[output for _, output in pairs])
     rules = [f"r{number}: {text} == {output}" for number, (text, output) in enumerate(pairs)]
-    as_rules = certify(_CERTIFY.with_name("verify-rules"), "--rules", "-", lines=rules)
+    as_rules = certify(CERTIFY.with_name("verify-rules"), "--rules", "-", lines=rules)
     cells = [
         f"{sum(record['verdict'] == 'proved' for record in timed.records)} proved, "
         f"{timed.seconds:.1f} s, {timed.processor_seconds:.1f} s"
