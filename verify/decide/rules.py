@@ -22,7 +22,6 @@ from normalizer.formula import (
     make,
     subformulas,
     substitute,
-    with_args,
 )
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.syntax.strict.rule import Rule
@@ -30,6 +29,7 @@ from verify.decide.equivalence import by, search
 from verify.decide.portfolio import Deadline, Portfolio
 from verify.engines import BOUNDED, MINISAT, PROVERS
 from verify.engines.claim import Claim, conditions_hold, for_all_contexts
+from verify.kernel.questions import filled
 from verify.lasso import Lasso
 from verify.result import EngineContradiction, Result
 
@@ -176,12 +176,5 @@ def _contexts(extra: Formula) -> list[Formula]:
 
 
 def _filled(rule: Rule, contexts: dict[str, Formula]) -> Rule:
-    done: dict[Formula, Formula] = {}
-    for node in subformulas(*rule.formulas()):
-        args = [done[arg] for arg in node.args]
-        done[node] = (
-            substitute(contexts[node.name], {HOLE: args[0]}) if node.op == CONTEXT else with_args(node, args)
-        )
-    return Rule(
-        rule.name, done[rule.lhs], done[rule.rhs], tuple((done[a], done[b]) for a, b in rule.conditions)
-    )
+    lhs, rhs, *sides = filled(rule.formulas(), contexts)
+    return Rule(rule.name, lhs, rhs, tuple(zip(sides[::2], sides[1::2], strict=True)))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from normalizer.errors import Warned
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.processes.pool import Cause, WorkerFailure, Workers
 from normalizer.syntax.strict.rule import Rule
@@ -48,7 +49,10 @@ def certified_rule(
 
 
 def uncertified(result: Result, reason: str) -> Result:
-    return replace(result, warnings=(*result.warnings, f"the verdict stands without a certificate: {reason}"))
+    # A command says each kind of warning once, and this one is due for each verdict.
+    kind = result.rule, *(side.key for side in (result.input, result.output) if side)
+    warning = Warned(f"the verdict stands without a certificate: {reason}", kind)
+    return replace(result, warnings=(*result.warnings, warning))
 
 
 def _completed(

@@ -120,3 +120,6 @@ def test_a_verdict_without_a_certificate_stands_with_a_warning(portfolio, monkey
     with pytest.warns(AtomWarning, match="without a certificate: none was found in time"):
         result = implies("G a", "a", certificate=True)
     assert (result.verdict, result.certificate, len(result.warnings)) == ("proved", None, 1)
+    with pytest.warns(AtomWarning):
+        other = implies("G b", "b", certificate=True)
+    assert other.warnings[0].kind != result.warnings[0].kind, "a command would say only the first"
