@@ -46,7 +46,7 @@ class AutomatonSession(Session):
 @contextmanager
 def automaton_runner(options: Namespace) -> Iterator[Runner[AutomatonSession]]:
     with Runner(options, AutomatonSession) as runner:
-        runner.call(AutomatonSession.require_spot, seconds=2 * SECONDS)
+        runner.prepare(AutomatonSession.require_spot)
         yield runner
 
 

@@ -26,6 +26,7 @@ R = TypeVar("R")
 
 # A worker's first item also loads the solvers, so with less time no item might ever finish.
 _SHORTEST_LIMIT = 1.0
+_LONGEST_PREPARATION = 150.0
 
 
 def add_solver_options(parser: ArgumentParser) -> None:
@@ -92,6 +93,13 @@ class Runner(Generic[S]):
         soft, engines = min(seconds, limit - margin), limit - margin / 2
         call: Callable[..., R] = self._in_session
         return self._workers.call(call, soft, engines, function, args, seconds=limit)
+
+    def prepare(self, function: Callable[[S], R]) -> R:
+        """A call before the first item. If that fails, so would they all."""
+        try:
+            return self.call(function, seconds=_LONGEST_PREPARATION)
+        except WorkerFailure as failure:
+            raise LtlError(f"the solvers could not be loaded: {failure}") from None
 
     def row(
         self, check: Callable[..., Row], entry: Entry, *args: Any, multiline: bool = True, seconds: float = 0

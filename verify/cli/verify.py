@@ -89,7 +89,7 @@ def main(argv: list[str]) -> int:
         # The literal steps of a lone formula get all the cores.
         engine_jobs = options.jobs if options.concrete and total and total() == 1 else 1
         runner = stack.enter_context(Runner(options, Session, engine_jobs))
-        if note := runner.call(_spot_note, seconds=VERIFY_SECONDS):
+        if note := runner.prepare(_spot_note):
             complain(note)
         certificates = stack.enter_context(certificate_file(options, inputs))
         if options.report is not None:

@@ -178,7 +178,8 @@ def test_the_run_goes_on_after_its_workers_are_killed():
         ask(process, "G(a U b)")
         for number in members(process):
             if number != process.pid:
-                os.kill(number, signal.SIGKILL)
+                with suppress(ProcessLookupError):  # A worker's own workers end with it.
+                    os.kill(number, signal.SIGKILL)
         assert json.loads(ask(process, "(a U b) W c"))["verdict"] == "proved"
         process.stdin.close()
         assert ending(process)[0] == 0
