@@ -27,7 +27,7 @@ _EXAMPLES = """
   ltl-normalize arbiter.tlsf --param n=8 --to smv
   randltl -n 100 a b c | ltl-normalize --json
 """
-_GRACE = 0.3
+_GRACE, _SHORTEST_LIMIT = 0.3, 1.0
 
 
 class _Outcome(NamedTuple):
@@ -138,7 +138,7 @@ def main(argv: list[str]) -> int:
             file = stack.enter_context(inputs.open_output(options.certificate))
         screen = stack.enter_context(Screen("normalizing", None if inputs.typed_by_hand else inputs.count))
         # The rewriter keeps its own time. Reading and printing do not.
-        kill_after = options.timeout and options.timeout + _GRACE
+        kill_after = options.timeout and max(options.timeout + _GRACE, _SHORTEST_LIMIT)
         outcomes = spread(job.run, _failed, inputs, options.jobs, kill_after, options.max_memory)
         for outcome in stack.enter_context(closing(outcomes)):
             verdicts[outcome.record.get("verdict", "proved")] += 1

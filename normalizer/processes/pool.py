@@ -166,14 +166,23 @@ class _Worker:
         """Whether the call returned, and its result or its exception."""
         requests, replies, _ = self._pipes
         taken = False
+
+        def hand_over() -> None:
+            nonlocal taken
+            pickle.dump(request, requests)
+            requests.flush()
+            taken = pickle.load(replies)
+
         try:
             if not self._ready:
+                # Starting, and importing what the first call needs, do not count as that call's time.
                 with self._within(min(_START_UP_SECONDS, end - time.monotonic())):
+                    pickle.load(replies)
+                    hand_over()
                     self._ready = pickle.load(replies)
             with self._within(min(seconds, end - time.monotonic())):
-                pickle.dump(request, requests)
-                requests.flush()
-                taken = pickle.load(replies)
+                if not taken:
+                    hand_over()
                 reply: bytes = pickle.load(replies)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             if self.usable and not taken:

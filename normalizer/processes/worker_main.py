@@ -38,12 +38,18 @@ def serve(requests_fd: int, replies_fd: int, lifeline: int, memory_mib: int) -> 
         replies.flush()
 
     send(True)
+    first = True
     while requests.peek(1):
         call_started = monotonic()
         if not (request := pickle.load(requests)):
             break
         send(True)
         try:
+            if first:
+                with suppress(Exception):  # The reply will tell.
+                    pickle.loads(request)
+                first, call_started = False, monotonic()
+                send(True)
             send(_reply(request))
         except (MemoryError, SystemError):  # The latter is how Python fails when it cannot even raise.
             os._exit(OUT_OF_MEMORY)
