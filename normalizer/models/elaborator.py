@@ -33,7 +33,6 @@ from normalizer.models.resolver import (
     Row,
     Selection,
     first_opaque,
-    in_next,
     located,
 )
 from normalizer.syntax.dialects import CHOICE, RELATIONS
@@ -69,8 +68,11 @@ class Elaborator(Resolver):
         value = self.value(tree)
         return self._operators.whole(value._replace(expr=self._operators.number(value)))
 
+    def _spelled(self, node: Node, context: Context) -> str:
+        return spelled(self.qualified(node, context.instance.name, context.instance.module))
+
     def _not_understood(self, node: Node, context: Context, reason: object, is_truth: bool = False) -> Value:
-        text = spelled(self.qualified(node, context.instance.name, context.instance.module))
+        text = self._spelled(node, context)
         shown = text if len(text) <= 80 else text[:79] + "…"
         key = self.model.file, text, context.is_next
         if self.model.language == "spot" and node.op in (CALL, INDEX, FIELD) and not is_truth:
@@ -128,9 +130,7 @@ class Elaborator(Resolver):
         except Unsupported as error:
             return self._not_understood(node, context, error)
         if (node.op in RELATIONS or node.op == "in") and found.expr.args:
-            instance = context.instance
-            name = lambda: spelled(self.qualified(node, instance.name, instance.module))  # noqa: E731
-            self._universe.labels.setdefault(found.expr, in_next(name) if context.is_next else name)
+            self._label(found.expr, lambda: self._spelled(node, context), context.is_next)
         return found
 
     def _operation(self, node: Node, context: Context) -> Task[Value]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from normalizer.errors import LimitError, LtlError
@@ -29,7 +30,7 @@ from normalizer.models.operators import (
     Value,
     word_range,
 )
-from normalizer.models.symbols import MAIN, Declaration, Model, Module, Unread
+from normalizer.models.symbols import MAIN, RUNNING, Declaration, Model, Module, Unread
 from normalizer.properties import Domain
 from normalizer.syntax.parse_tree import FIELD, NAME, Node, replaced
 from normalizer.syntax.terms import tree_of
@@ -68,6 +69,7 @@ class Instance:
     ) -> None:
         self.module, self.name, self.parent = module, name, parent
         self.arguments = dict(zip(module.parameters, arguments, strict=False))
+        self.is_process = parent is None
 
     def member(self, name: str) -> str:
         separator = ":" if self.name.endswith(":") else "."
@@ -123,6 +125,7 @@ class Resolver:
         self._open: dict[tuple[str, bool], str] = {}
         self._by_pid: dict[str, bool] = {}
         self._steps = 0
+        self._is_survey = False
 
     def instances(self) -> Iterator[Instance]:
         """Those of all modules, outermost first."""
@@ -211,8 +214,56 @@ class Resolver:
             if found := owner.module.declarations.get(full[len(owner.member("")) :]):
                 return (yield self._declared(full, found, owner, context.is_next))
             if not owner.parent:
-                return Path(instance, name)
+                return (yield from self._implicit(instance, name, context))
             owner = owner.parent
+
+    def _implicit(self, instance: Instance, name: str, context: Context) -> Task[Any]:
+        """A member that neither the module of a NuSMV instance declares, nor one around it."""
+        if self.model.language == "smv" and not self._is_survey:
+            full = instance.member(name)
+            if found := self._defined_through_parameters.get(full):
+                return (yield self._declared(full, *found, context.is_next))
+            if name == RUNNING and instance.is_process and self.model.has_processes:
+                selector = self._variable(self._process_selector, context)
+                if selector.kind == OPAQUE:
+                    return selector
+                is_chosen = self._operators.compare("==", selector, self._symbol(instance.name or MAIN))
+                self._label(is_chosen, lambda: full, context.is_next)
+                return Value(is_chosen, BOOLEAN)
+        return Path(instance, name)
+
+    def _survey(self) -> Resolver:
+        """Another resolver, to list the instances while this one is at work."""
+        survey = type(self)(self.model)
+        survey._is_survey = True
+        return survey
+
+    @cached_property
+    def _process_selector(self) -> Variable:
+        names = tuple(one.name or MAIN for one in self._survey().instances() if one.is_process)
+        return self.variable_of("_process_selector_", Domain("enumeration", values=names))
+
+    @cached_property
+    def _defined_through_parameters(self) -> dict[str, tuple[Declaration, Instance]]:
+        """With `DEFINE left.ack := e`, an instance defines a member of the one that it is given as `left`."""
+        dotted = {
+            module: [name for name in module.declarations if name.partition(".")[0] in module.parameters]
+            for module in self.model.modules.values()
+        }
+        survey, found = self._survey(), dict[str, tuple[Declaration, Instance]]()
+        for instance in survey.instances() if any(dotted.values()) else ():
+            for name in dotted[instance.module]:
+                parameter, _, member = name.partition(".")
+                target = survey._run(survey._member(instance, parameter, Context(instance, "")))
+                if isinstance(target, Instance):
+                    full, declaration = target.member(member), instance.module.declarations[name]
+                    if full in found:
+                        declaration = declaration._replace(type=Unread("two instances define it"))
+                    found[full] = declaration, instance
+        return found
+
+    def _label(self, expr: Expr, name: Callable[[], str], is_next: bool) -> None:
+        self._universe.labels.setdefault(expr, (lambda: f"next({name()})") if is_next else name)
 
     def _declared(self, name: str, declaration: Declaration, owner: Instance, is_next: bool) -> Task[Any]:
         key = name, is_next
@@ -229,9 +280,7 @@ class Resolver:
                 reason = f"{declaration.place}: the declaration of {name} is not understood: {error}"
                 found = self._opaque((self.model.file, *key), reason)
             if isinstance(found, Value) and found.kind == BOOLEAN and found.expr.args:
-                self._universe.labels.setdefault(
-                    found.expr, in_next(lambda: name) if is_next else lambda: name
-                )
+                self._label(found.expr, lambda: name, is_next)
             self._resolved[key] = found
             del self._open[key]
         return self._resolved[key]
@@ -300,7 +349,9 @@ class Resolver:
             if ancestor.module is module:
                 raise LtlError(f"{kind.module} ({context.place}) is circular: it holds an instance of itself")
             ancestor = ancestor.parent
-        return Instance(module, name, context.instance, kind.arguments)
+        instance = Instance(module, name, context.instance, kind.arguments)
+        instance.is_process = kind.is_process
+        return instance
 
     def _each(self, found: Any, step: Callable[[Any], Task[Any]]) -> Task[Any]:
         """Take a step from whatever an index may have selected."""
@@ -375,10 +426,6 @@ class Resolver:
 
 def located(place: str) -> str:
     return f"{place}: " if place else ""
-
-
-def in_next(name: Callable[[], str]) -> Callable[[], str]:
-    return lambda: f"next({name()})"
 
 
 def first_opaque(values: Any) -> Value | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
+from threading import get_ident
 from typing import Any
 
 from normalizer.errors import LtlError
@@ -29,9 +30,15 @@ class Scope(Mapping[str, Domain]):
         self.line = line
         """Of the preprocessed code. It tells which macros hold."""
         self.place = place
+        """Empty for a formula from outside the model."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scope, (self.model, self.module, self.line, self.place)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the file gives no name a meaning."""
+        return self.model.is_open and not self.model.macros
 
     def declares(self, name: str) -> bool:
         """Whether a name, or the first part of one, means something here."""
@@ -39,6 +46,7 @@ class Scope(Mapping[str, Domain]):
         return (
             name in model.modules[self.module].names
             or name in model.constants
+            or (name == "self" and model.language == "smv" and self.module == MAIN and not model.is_open)
             or bool(model.macros.get(name))
         )
 
@@ -57,9 +65,9 @@ class Scope(Mapping[str, Domain]):
             raise LtlError(f"the instances of the module {self.module} are not understood")
         return self.model.instances[self.module]
 
-    def kind_of(self, tree: Node, elaborator: Elaborator) -> str:
+    def kind_of(self, tree: Node) -> str:
         """That of an expression's value, or OPAQUE if it is not the same in all instances."""
-        module = self.model.modules[self.module]
+        module, elaborator = self.model.modules[self.module], _elaborator(self.model, get_ident())
         try:
             kinds = {elaborator.value(elaborator.qualified(tree, one, module)).kind for one in self.prefixes}
         except LtlError:
@@ -96,6 +104,12 @@ class Scope(Mapping[str, Domain]):
 
     def __len__(self) -> int:
         return len(self._domains)
+
+
+@lru_cache(maxsize=8)
+def _elaborator(model: Model, thread: int) -> Elaborator:
+    """One for all properties, so that each definition is elaborated once. Threads cannot share it."""
+    return Elaborator(model)
 
 
 def _domain(found: Any) -> Domain:

@@ -11,6 +11,8 @@ from normalizer.syntax.macros import Macros
 from normalizer.syntax.parse_tree import Node
 
 MAIN = "main"
+RUNNING = "running"
+"""In NuSMV, it holds of the one process that takes the next step. `main` is a process too."""
 Language = Literal["smv", "spin", "spot"]
 
 
@@ -34,6 +36,7 @@ class Instantiation(NamedTuple):
 
     module: str
     arguments: tuple[Node, ...] = ()
+    is_process: bool = False
 
 
 class Channel(NamedTuple):
@@ -110,6 +113,8 @@ class Model:
         """The kinds of behaviour that the file has, and that no verdict uses."""
         self.is_open = True
         """It declares nothing, so that the types of its names are inferred."""
+        self.has_processes = False
+        """NuSMV's."""
         self.expanded: Callable[[Node], Node] = lambda tree: tree
         """Replaces the macros in an expression."""
         self.instances: dict[str, list[str]] = {}

@@ -110,6 +110,8 @@ def _described(reading: Reading, text: str, setting: Setting, is_spot: bool) -> 
     found = Property(
         formula, name, setting.line, placed, comparisons, types, outputs, text if is_spot else None, inputs
     )
+    if setting.syntax in ("smv", "spin") and getattr(setting.types, "is_empty", True):
+        return found._replace(untyped=(text, setting.syntax, setting.limits))
     if any(ambiguity.kind in SUFFIX_WARNINGS for ambiguity in ambiguities):
         return found._replace(suffixed=(text, setting.whole_words))
     return found._replace(parts=(_described(pasted, text, setting, is_spot),)) if pasted else found

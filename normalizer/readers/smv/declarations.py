@@ -13,6 +13,7 @@ from normalizer.limits import Limits
 from normalizer.models.elaborator import ARRAY
 from normalizer.models.symbols import (
     MAIN,
+    RUNNING,
     Array,
     Declaration,
     Definition,
@@ -91,6 +92,8 @@ def contents(source: Source) -> Contents:
             else:
                 parser.section(keyword, model.modules[name])
     model.is_open = not source.unread and not any(module.declarations for module in model.modules.values())
+    for module in model.modules.values() if model.has_processes else ():
+        module.names.add(RUNNING)
     more = f" and {len(skipped) - 3} more" if len(skipped) > 3 else ""
     notes = [f"skipped {', '.join(skipped[:3])}{more}: only LTLSPEC is read"] if skipped else []
     return Contents(model, code, _placed(model, found, bases), notes)
@@ -231,15 +234,16 @@ class _SectionParser(ExpressionParser):
             indices, end = self._range(end)
             element, end = self._type(self.expect("of", end), depth + 1)
             return Array(indices, element), end
-        if token == "process":
+        if is_process := token == "process":
+            self._model.has_processes = True
             token, start, end = following
             following = self.token(end)
         if self.is_name(start) and following[0] in ("", ";"):
-            return Instantiation(token), end
+            return Instantiation(token, (), is_process), end
         if self.is_name(start) and following[0] == "(":
             arguments, end = self.items(following[2], ")")
             if self.token(end)[0] in ("", ";"):
-                return Instantiation(token, arguments), end
+                return Instantiation(token, arguments, is_process), end
         return self._range(position)
 
     def _range(self, position: int) -> tuple[Range, int]:

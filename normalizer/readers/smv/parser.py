@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 from normalizer.errors import ParseError
 from normalizer.formula import AND, FALSE, IFF, NOT, OR, TRUE, XOR, Formula, subformulas
 from normalizer.limits import Limits
-from normalizer.models.elaborator import NO_CASE, Elaborator
+from normalizer.models.elaborator import NO_CASE
 from normalizer.models.expressions import BOOLEAN
 from normalizer.models.operators import OPAQUE, WORD
 from normalizer.properties import Domain
@@ -29,7 +28,7 @@ from normalizer.syntax.parse_tree import (
 )
 from normalizer.syntax.strict.precedence import Operator, Pending
 from normalizer.syntax.strict.ranges import count
-from normalizer.syntax.terms import DECIMAL, WORD_CONSTANT, is_variable, spelled
+from normalizer.syntax.terms import DECIMAL, WORD_CONSTANT, is_variable, nodes_of, spelled
 
 # NuSMV would take the `-` of `a->b` for part of a name, and then find no such name.
 NAME_PATTERN = r"[A-Za-z_](?:[A-Za-z0-9_$#]|-(?![->]))*"
@@ -169,16 +168,17 @@ class _PropertyParser(ExpressionParser):
             reading = super().reading(root, name)
         return reading
 
-    @cached_property
-    def _elaborator(self) -> Elaborator | None:
-        return None if self._scope is None or self._scope.model.is_open else Elaborator(self._scope.model)
-
-    def _kind(self, node: Node) -> str:
-        return (
-            self._scope.kind_of(node, self._elaborator)
-            if self._elaborator and self._scope is not None
-            else OPAQUE
-        )
+    def _kind(self, node: Node) -> str | None:
+        """That of its value, or None if no model has a say in it."""
+        scope = self._scope
+        if scope is None or scope.model.is_open:
+            return None
+        kind = scope.kind_of(node)
+        if kind == OPAQUE and not scope.place:
+            # A formula from outside may have variables of its own.
+            names = (one.text for one in nodes_of(node) if one.op == NAME)
+            return kind if any(map(scope.declares, names)) else None
+        return kind
 
     def _named(self, node: Node, position: int) -> tuple[Node, int]:
         if node.text in ("true", "false", "True", "False") and not self._is_declared(node.text):
@@ -203,9 +203,8 @@ class _PropertyParser(ExpressionParser):
             kind = self._kind(operand)
             is_word = kind == WORD or node.op == "::" or re.match(WORD_CONSTANT, last.text)
             is_truth = kind == BOOLEAN or any(one.text in ("TRUE", "FALSE") for one in last.args)
-            is_unread = kind == OPAQUE and self._elaborator is not None
             # Between truth values, both readings of an equation agree.
-            if is_word or is_unread or (is_truth and node.op not in ("==", "!=")):
+            if is_word or kind == OPAQUE or (is_truth and node.op not in ("==", "!=")):
                 return node
         node.args = operand, last
         for _ in range(negations):
@@ -260,10 +259,8 @@ class _PropertyParser(ExpressionParser):
             return True
         if node.text in _TRUTHS:
             return is_logical or None
-        if (kind := self._kind(node)) != OPAQUE:
-            return kind == BOOLEAN
-        if self._elaborator:
-            return None
+        if kind := self._kind(node):
+            return None if kind == OPAQUE else kind == BOOLEAN
         if is_variable(node, any_index=True):
             self._equated.add(name := spelled(node))
             return is_logical or name in self._propositions or None

@@ -18,6 +18,8 @@ def model(folder, text, name="m.smv"):
 
 WORDS = "VAR u : word[3]; s : signed word[4];"
 CELLS = "VAR c : array 0..2 of cell(TOP); i : 0..3; DEFINE TOP := 2;"
+PROCESSES = "VAR p : process cell(1); q : process cell(2); c : cell(1);"
+RING = "VAR a : link(b); b : link(a);"
 SMV = [
     ("VAR n : 0..9; DEFINE top := n = 9;", "F(top & n < 9)", "refuted"),
     ("VAR a : boolean; b : boolean; DEFINE p := a & b; q := p | !b;", "F(q & b & !a)", "refuted"),
@@ -79,12 +81,22 @@ SMV = [
     (CELLS, "F(i = 3 & c[i].full)", "unknown"),
     ("VAR c : cell(1); w : watcher(c);", "F(w.alarm & c.level = 0)", "refuted"),
     ("VAR c : process cell(1); DEFINE c.empty := c.level = 0;", "F(c.empty & c.full)", "refuted"),
+    (PROCESSES, "G F p.running & G F q.running & F running", "proved"),
+    (PROCESSES, "F(p.running & q.running | p.running & running)", "refuted"),
+    (PROCESSES, "F !(p.running | q.running | running)", "refuted"),
+    (PROCESSES, "F c.running", "unknown"),
+    ("VAR running : boolean; p : process cell(1);", "F(running & p.running)", "proved"),
+    (RING, "F(a.ack & !b.out)", "refuted"),
+    (RING, "F(a.done & a.out & !b.done & !b.ack)", "refuted"),
+    (RING, "F(a.ack & !a.out)", "proved"),
+    ("VAR a : link(a); b : link(a);", "F a.ack", "unknown"),
     ("ISA watcher VAR other : cell(1);", "F(alarm & other.level = 0)", "refuted"),
     ("#define TOP 3\n#define at(k) (n = k)\nVAR n : 0..TOP;", "F(at(TOP + 1))", "refuted"),
 ]
 MODULES = """
 MODULE cell(size) VAR level : 0..size; DEFINE full := level = size;
 MODULE watcher(other) DEFINE alarm := other.full;
+MODULE link(left) VAR out : boolean; DEFINE left.ack := out; done := out & ack;
 """
 
 
@@ -193,6 +205,47 @@ def test_assumptions_see_the_model(folder):
     assert "does not declare other" in satisfiable(found, assume="G other").warnings[0]
     (found,) = model(folder, "VAR n : 0..3;\nLTLSPEC F n = 2")
     assert satisfiable(found, assume="G(n=1)").verdict == "refuted"
+
+
+def test_a_name_that_both_a_module_and_main_have_gets_a_warning(folder):
+    text = "MODULE lamp VAR n : 0..3; LTLSPEC G n = 3\nMODULE main VAR n : 0..3; a : lamp;"
+    (own,) = model(folder, text)
+    assert "write self.n" in implies(own, "F(n > 2)").warnings[0]
+    assert implies(own, "F(self.n > 2)").verdict == "refuted"
+    assert not equivalent(own, normalize(own)).warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("G !u = v", "refuted"),
+        ("G !u = w", "proved"),
+        ("G (u & v) = u", "refuted"),
+        ("G !n = 3 & F n = 2", "proved"),
+    ],
+)
+def test_a_nusmv_formula_from_outside_is_read_with_the_model_s_types(folder, text, verdict):
+    words = "VAR u : word[3]; v : word[3]; w : word[3];"
+    (found,) = model(folder, f"{words}\nLTLSPEC F(u = 0ud3_1 & v = 0ud3_2 & w = 0ud3_6)")
+    (folder / "bare.ltl").write_text(text)
+    for outside in (read("bare.ltl", "smv"), model(folder, f"LTLSPEC {text}", "open.smv")):
+        assert satisfiable(found, assume=outside).verdict == verdict
+
+
+@pytest.mark.parametrize("text", ["! served", "!p && either && [] !p && [] q && [] !q"])
+def test_a_spin_formula_from_outside_has_the_model_s_macros(folder, text):
+    macros = "#define served (<> p)\n#define either p || q"
+    (found,) = model(folder, f"bool p, q;\n{macros}\nltl {{ served }}", "m.pml")
+    (folder / "bare.ltl").write_text(text)
+    assert satisfiable([found, *read("bare.ltl", "spin")]).verdict == "refuted"
+
+
+@pytest.mark.parametrize("text", ["<> over", "<> (big && (n == 0))"])
+def test_a_file_of_macros_and_properties_has_the_declarations_of_the_model(folder, text):
+    found = model(folder, "byte n;\n#define big (n > 3)\nltl { <> big }", "m.pml")
+    beside = model(folder, f"#define over (n > 300)\nltl {{ {text} }}", "beside.pml")
+    result = satisfiable([*found, *beside])
+    assert result.verdict == "refuted" and not result.warnings
 
 
 def test_two_models_keep_their_own_definitions(folder):

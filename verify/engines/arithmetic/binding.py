@@ -25,8 +25,8 @@ from normalizer.models.operators import OPAQUE
 from normalizer.models.resolver import Universe
 from normalizer.models.scope import Scope
 from normalizer.models.symbols import MAIN, Model
-from normalizer.properties import Domain, Property
-from normalizer.readers.formulas import with_comparisons
+from normalizer.properties import Domain, Property, conjuncts
+from normalizer.readers.formulas import Setting, read_text, with_comparisons
 from normalizer.syntax.dialects import RELATIONS
 from normalizer.syntax.parse_tree import NAME, NUMBER, Node
 from normalizer.syntax.terms import is_variable, nodes_of, spelled, tree_of
@@ -40,17 +40,60 @@ def _scope(one: Property) -> Scope | None:
     return one.types if isinstance(one.types, Scope) else None
 
 
-def share_module(groups: list[list[Property]]) -> None:
-    """A bare formula beside one property of a module, such as its normal form, has that module's names."""
+def _tree_in(scope: Scope, name: str) -> Node:
+    """A name that the model declares is no expression, whatever it holds."""
+    return (None if scope.declares(name) else tree_of(name)) or Node(NAME, text=name)
+
+
+def _names(tree: Node) -> set[str]:
+    return {node.text for node in nodes_of(tree) if node.op == NAME}
+
+
+def share_module(groups: list[list[Property]]) -> Iterator[str]:
+    """A bare formula beside one property of a module, such as its normal form, has that module's names.
+
+    Yields a warning if it has other atoms than the property, which could be those of `main` too.
+    """
     scopes = [scope for group in groups for one in group if (scope := _scope(one)) is not None]
     if len(groups) != 2 or len(scopes) != 1 or scopes[0].module == MAIN:
         return
+    scope = scopes[0]
+    known = atoms_in(*(one.formula for group in groups for one in group if _scope(one) is not None))
     for group in groups:
         for index, one in enumerate(group):
             trees = (tree_of(name) or Node(NAME, text=name) for name in atoms_in(one.formula))
-            names = (node.text for tree in trees for node in nodes_of(tree) if node.op == NAME)
-            if _scope(one) is None and all(map(scopes[0].declares, names)):
-                group[index] = one._replace(types=scopes[0])
+            names = {name for tree in trees for name in _names(tree)}
+            if _scope(one) is not None or not all(map(scope.declares, names)):
+                continue
+            group[index] = one._replace(types=scope)
+            own = names & scope.model.modules[scope.module].names
+            is_new = not set(atoms_in(one.formula)).issubset(known)
+            if is_new and own and own <= scope.model.modules[MAIN].names:
+                name = min(own)
+                yield f"{name} is taken from the module {scope.module}; for that of main, write self.{name}"
+
+
+def with_declarations(groups: list[list[Property]]) -> list[list[Property]]:
+    """Read again what was read without a model, since types and macros tell how a formula groups.
+
+    For example, NuSMV's `!u = v` is `(!u) = v` between words.
+    """
+    scopes = (scope for group in groups for one in group if (scope := _scope(one)) is not None)
+    models = dict.fromkeys(scope.model for scope in scopes if not scope.is_empty)
+
+    def reread(one: Property) -> Iterable[Property]:
+        if not one.untyped:
+            return [one]
+        (text, syntax, limits), own = one.untyped, _scope(one)
+        is_shared = own is not None and not own.is_empty
+        for scope in [own] if own is not None and is_shared else map(Scope, models):
+            if scope.model.language == syntax:
+                found = read_text(text, Setting(syntax, limits=limits, types=scope))
+                if found.parts or found.formula is not one.formula:
+                    return [part._replace(types=one.types) for part in conjuncts(found)]
+        return [one]
+
+    return [[part for one in group for part in reread(one)] for group in groups]
 
 
 class Binder:
@@ -96,7 +139,7 @@ class Binder:
             trees = [*map(model.expanded, trees)]
         self._inference = Inference(trees, self._declared_kind)
         relations = [tree for name, tree in self._trees.items() if tree and self._compares(name, tree)]
-        self._compared = {node.text for tree in relations for node in nodes_of(tree) if node.op == NAME}
+        self._compared = {name for tree in relations for name in _names(tree)}
         texts = (node.text for tree in trees for node in nodes_of(tree) if node.op == NUMBER)
         self._strings = tuple((self.universe.symbol(text[1:-1]), text) for text in texts if text[0] == '"')
 
@@ -153,42 +196,44 @@ class Binder:
         return self._bound[key]
 
     def _inside(self, name: str, scope: Scope, prefix: str) -> tuple[str, Expr | None]:
-        model, elaborator = scope.model, self.elaborators[scope.model]
-        if model.is_open and not model.macros:
+        if scope.is_empty:
             return name, self._outside(name)
-        tree = (None if scope.declares(name) else tree_of(name)) or Node(NAME, text=name)
-        tree = elaborator.qualified(
-            model.expanded(tree) if prefix else tree, prefix, model.modules[scope.module]
-        )
-        expr = elaborator.truth(tree, scope.place, self._inferred if model.is_open else None)
-        return spelled(tree) if prefix else name, expr
+        model, elaborator, tree = scope.model, self.elaborators[scope.model], _tree_in(scope, name)
+        if model.is_open:
+            return name, self._borrowed(name, tree, model, scope.place)
+        if prefix:
+            tree = elaborator.qualified(model.expanded(tree), prefix, model.modules[scope.module])
+        return spelled(tree) if prefix else name, elaborator.truth(tree, scope.place)
+
+    def _owners(self, names: set[str]) -> list[Model]:
+        return [model for model in self.elaborators if any(map(Scope(model).declares, names))]
+
+    def _borrowed(self, name: str, tree: Node, model: Model, place: str = "") -> Expr:
+        """With the names of this model. If it has only macros, another model may declare what they use."""
+        if model.is_open:
+            expanded = model.expanded(tree)
+            if owners := [one for one in self._owners(_names(expanded)) if not one.is_open]:
+                return self._agreed(name, {one: self._borrowed(name, expanded, one, place) for one in owners})
+        return self.elaborators[model].truth(tree, place, self._inferred)
+
+    def _agreed(self, name: str, meanings: dict[Model, Expr]) -> Expr:
+        first, *others = set(meanings.values())
+        files = " and ".join(model.file for model in meanings)
+        return self._unknown(name, f"{name} means different things in {files}") if others else first
 
     def _outside(self, name: str) -> Expr | None:
         """The meaning of an atom that was not written in a model."""
         tree = self._trees[name]
-        words = {node.text for node in nodes_of(tree) if node.op == NAME} if tree else set()
-        owners = [model for model in self.elaborators if any(map(Scope(model).declares, {name, *words}))]
-        if owners:
-            meanings = {
-                self.elaborators[model].truth(
-                    tree if tree and not Scope(model).declares(name) else Node(NAME, text=name),
-                    "",
-                    self._inferred,
-                )
-                for model in owners
-            }
-            reason = f"{name} means different things in {' and '.join(model.file for model in owners)}"
-            return meanings.pop() if len(meanings) == 1 else self._unknown(name, reason)
+        words = _names(tree) if tree else set()
+        if owners := self._owners({name, *words}):
+            meanings = {one: self._borrowed(name, _tree_in(Scope(one), name), one) for one in owners}
+            return self._agreed(name, meanings)
         if not tree:
             return None
-        if self._compares(name, tree) or (
-            is_variable(tree) and spelled(tree) == name and not re.search("[@:]", name)
-        ):
-            is_plain = (
-                not self.elaborators
-                and not self._compares(name, tree)
-                and not self._inference.is_compared(name)
-            )
+        if self._compares(name, tree):
+            return self._modelless.truth(tree, "", self._inferred)
+        if is_variable(tree) and spelled(tree) == name and not re.search("[@:]", name):
+            is_plain = not self.elaborators and not self._inference.is_compared(name)
             return None if is_plain else self._modelless.truth(tree, "", self._inferred)
         if any(node.op in RELATIONS for node in nodes_of(tree)):
             return self._unknown(name, f"{name} is one atom, and the comparisons inside it are not read")

@@ -32,7 +32,7 @@ from normalizer.models.expressions import (
     subexpressions,
 )
 from normalizer.properties import Property, conjuncts
-from verify.engines.arithmetic.binding import Binder, atoms_in, share_module
+from verify.engines.arithmetic.binding import Binder, atoms_in, share_module, with_declarations
 from verify.engines.claim import always
 
 _CONNECTIVES = (NOT, AND, OR, IFF, ITE)
@@ -44,7 +44,8 @@ class Theory:
     ) -> None:
         """Unless it `is_interpreted`, the formulas stay as they are, and the theory only serves warnings."""
         groups = [list(conjuncts(one)) for one in (*properties, *assumptions)]
-        share_module(groups[: len(properties)])
+        shadowed = list(share_module(groups[: len(properties)]))
+        groups = with_declarations(groups)
         disputed: frozenset[str] = frozenset()
         while True:
             self._binder = binder = Binder(groups, is_interpreted, disputed)
@@ -54,7 +55,7 @@ class Theory:
                 break
             disputed = frozenset(binder.universe.disputed)
         self.models = list(binder.elaborators)
-        self.warnings = tuple(binder.warnings())
+        self.warnings = (*shadowed, *binder.warnings())
         self.has_reread = binder.has_reread
         self.meanings = binder.meanings
         self._make = binder.universe.expressions.make
