@@ -27,6 +27,7 @@ def read(
 
     Without a `syntax`, the suffix chooses it. `params` sets the parameters of a TLSF specification.
     In a table, `column` is the header, the key or the number from 1 of the column with the formulas.
+    Rows with no formula are skipped, with an `AtomWarning`.
     A property that cannot be read raises an `LtlError`. With `on_error`, that function gets the
     error, and the other properties are returned.
     """
@@ -59,14 +60,18 @@ def _number(name: str, value: object) -> int:
 
 
 def _entries(name: str, layout: Layout) -> list[Entry]:
+    notes: list[str] = []
     with open(name, "rb", buffering=0) as file:
         try:
-            found = entries_in(file.fileno(), name, layout, note=lambda text: None)
-            return [entry for entry in found if entry.text or entry.problem]
+            entries = list(entries_in(file.fileno(), name, layout, notes.append))
         except NoProperties:
             return []
         except LtlError as error:
             raise LtlError(f"{name}: {error}") from None
+    # A row without a formula may be a requirement that is missing. A model's other properties are no LTL.
+    for note in notes if any(entry.is_cell for entry in entries) else ():
+        warnings.warn(f"{name}: {note}", AtomWarning, stacklevel=3)
+    return [entry for entry in entries if entry.text or entry.problem]
 
 
 def _in_file(entry: Entry, error: LtlError) -> LtlError:

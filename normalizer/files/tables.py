@@ -34,6 +34,7 @@ _NAME_HEADERS = [
     )
 ]
 _OPERATOR_SIGN = re.compile(r"->|\[\]|<>|&&|\|\||[→□◇◊∧∨]|(?<![\w/])[FGX]+ ?[(!\[]|^[FGX]+ \S+$")
+_NAME_AND_BAR = re.compile(r"([A-Z][\w.]*[0-9])\s*\|(?!\|)")
 _PLACEHOLDER = re.compile(r"(?i)tb[acd]|todo|fixme|none|null|nan|na|missing|unknown|pending")
 _JSON_START = re.compile(rf'(?:[{BLANKS}]|(?://|#).*)*+(?:[{{"]|\[(?!\][ \t]*\S))')
 
@@ -293,12 +294,12 @@ class TableReader:
 
     def _lines_of(self, table: _Table, column: int) -> Iterator[Line]:
         names = _name_column(table, column)
-        warnings = self._header_warnings(table, column)
+        warnings = self._header_warnings(table, column) or _separator_warnings(table)
         has_plain_cells = any(row.cells and not row.cells[0].is_quoted for row in table.body if row.filled)
         without_formula = []
         for row in table.body:
             text, name = row.text(column), "" if names is None else " ".join(row.text(names).split())
-            if row.is_comment or (table.header_row and row.filled == table.header_row.filled):
+            if row.is_comment or _repeats_header(table, row, column):
                 continue
             if problem := row.problem or _overflow(table, row):
                 yield Line(row.line, " ".join(row.filled), name or None, problem=problem)
@@ -353,10 +354,38 @@ def _look_alike(row: Row, below: Row) -> bool:
     return any(upper == lower and "0" in upper for upper, lower in zip(*shapes, strict=True))
 
 
+def _repeats_header(table: _Table, row: Row, column: int) -> bool:
+    """With the formulas in another column it is an error, since all rows below would be misread."""
+    if not table.header_row:
+        return False
+    titles = [row.text(each) for each in range(len(row.cells))]
+    if table.title(column) not in titles or len(set(row.filled) & set(table.header_row.filled)) < 2:
+        return row.filled == table.header_row.filled
+    if row.text(column) != table.title(column):
+        raise LtlError(
+            f"line {row.line} is a header with other columns: save each table in a file of its own"
+        )
+    return True
+
+
+def _separator_warnings(table: _Table) -> tuple[Ambiguity, ...]:
+    """Without a header, `R1|G a` is a disjunction."""
+    if table.separator != "" or table.header_row:
+        return ()
+    starts = [_NAME_AND_BAR.match(row.text(0)) for row in table.body if row.filled and not row.is_comment]
+    names = [start[1] for start in starts if start]
+    if not names or len(set(names)) < len(starts):
+        return ()
+    message = f"{names[0]} is read as an atom, and | as 'or'; if this is a table, add the header id|formula"
+    return (Ambiguity("separator", 0, message),)
+
+
 def _overflow(table: _Table, row: Row) -> str:
     """A separator in a cell without quotes shifts the cells, so none of them can be trusted."""
     width = len(table.headers)
-    if not any(row.text(column) for column in range(width, len(row.cells))):
+    extra = [row.text(column) for column in range(width, len(row.cells))]
+    # What stands before a stray `|` is a formula too, so there even an empty cell is a sign.
+    if not (extra if table.separator == "|" else any(extra)):
         return ""
     advice = f": put double quotes around a cell that holds {table.separator!r}" if table.separator else ""
     return f"this row has {len(row.cells)} cells, and the table has {width} columns{advice}"

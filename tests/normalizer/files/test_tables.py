@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from normalizer import LtlError, parse, read
+from normalizer import AtomWarning, LtlError, parse, read
 from tests.support import needs_spot, records, run, verdicts
 from verify.testing import formulas
 
@@ -47,7 +47,7 @@ def properties(folder):
         ("t.csv", 'id, formula, note\n R1 , "G(a ->\nF b)", x\n# R3, G c\nid,formula,note\nR2, G !b\n'),
         ("t.csv", ",Req. ID,size,LTL Formula\n0,R1,5,G(a -> F b)\n1,R2,3,G !b\n"),
         ("t.csv", "formula,source,id\nG(a -> F b),x,R1\nG !b,y,R2\n"),
-        ("t.csv", "id,description,formula\nR1,a -> b,G(a -> F b)\nR2,!b,G !b\nR3,to come,\n"),
+        ("t.csv", "id,description,formula\nR1,a -> b,G(a -> F b)\nR2,!b,G !b\n"),
         ("t.csv", "R1: G(a -> F b)\nR2: G !b\n"),
         ("t.tsv", "name\tproperty\nR1\tG(a -> F b)\nR2\tG !b\n"),
         ("t.json", '[{"id": "R1", "ltl": "G(a -> F b)"}, {"ltl": "G !b", "id": "R2", "tags": ["x", "y"]}]'),
@@ -234,3 +234,40 @@ def test_a_file_that_stands_for_a_formula_is_never_taken_for_an_atom(folder):
         assert status == 2 and reason in found["message"]
     assert "a is read as a file" in run("ltl-certify", "equiv", "a", "G b").stderr
     assert run("ltl-normalize", "-f", "a").stdout == "a\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("id,formula\nR1,G a\nR2,\n", "no formula, on line 3"),
+        ("R1|G(a -> F b)\nR2|G !b\n", "add the header id\\|formula"),
+    ],
+)
+def test_read_warns_of_a_table_that_may_be_misread(properties, text, warning):
+    with pytest.raises(AtomWarning, match=warning):
+        properties("t.csv", text)
+
+
+def test_a_row_with_no_formula_is_skipped(folder):
+    (folder / "t.csv").write_text("id,description,formula\nR1,a -> b,G(a -> F b)\nR2,!b,G !b\nR3,to come,\n")
+    with pytest.warns(AtomWarning, match="line 4"):
+        assert [(found.name, str(found.formula)) for found in read("t.csv")] == BOTH
+
+
+def test_disjunctions_are_no_table(properties):
+    assert properties("t.csv", "p1 | G a\np2 | F b\n") == [(None, "p1 | Ga"), (None, "p2 | Fb")]
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("id|formula|text\nR1|G a | b|\nR2|F a|x\n", "this row has 4 cells"),
+        (
+            "id,formula,text\nR1,G a,x\n\nid,text,formula\nR2,door,F b\n",
+            "line 4 is a header with other columns",
+        ),
+    ],
+)
+def test_shifted_cells_are_not_read_as_formulas(properties, text, error):
+    with pytest.raises(LtlError, match=error):
+        properties("t.csv", text)
