@@ -225,21 +225,22 @@ class Elaborator(Resolver):
 
     def _poll(self, node: Node, context: Context) -> Task[Any]:
         """`channel?[message]` compares the constants of the message with the first one in the channel."""
+        message = node.args[1:]
+        if len(message) == 1 and message[0].op == CALL and message[0].text in self.model.constants:
+            # `ack(1)` is `ack, 1`.
+            message = Node(NAME, text=message[0].text), *message[0].args
 
         def step(channel: Any) -> Task[Value]:
             conditions = [(yield from self._fill("nempty", channel)).expr]
-            fields, (capacity,) = (
-                channel.declaration.type.fields,
-                (yield from self._wholes([channel.declaration.type.capacity], context)),
-            )
-            if node.text != "?[" or len(node.args) > len(fields) + 1 or not capacity:
+            fields = channel.declaration.type.fields
+            (capacity,) = yield from self._wholes([channel.declaration.type.capacity], context)
+            if node.text != "?[" or len(message) > len(fields) or not capacity:
                 raise Unsupported("only the first message of a buffered channel is followed")
-            for number, (part, kind) in enumerate(zip(node.args[1:], fields, strict=False)):
+            for number, (part, kind) in enumerate(zip(message, fields, strict=False)):
                 is_evaluated = part.op == CALL and part.text == "eval" and len(part.args) == 1
                 wanted = yield self._scalar(part.args[0] if is_evaluated else part, context)
-                if part.text == "_" or not (
-                    is_evaluated or wanted.kind == OPAQUE or wanted.expr.op == CONSTANT
-                ):
+                is_variable = wanted.kind != OPAQUE and wanted.expr.op != CONSTANT
+                if part.text == "_" or (is_variable and not is_evaluated):
                     continue
                 declaration = channel.declaration._replace(type=kind)
                 first = yield self._declared(f"{channel.name}?[{number}]", declaration, self.root, False)
@@ -257,7 +258,7 @@ class Elaborator(Resolver):
             return first
         if node.args[2].op == NO_CASE:
             first, self._operators.place = self._as_scalar(first, context), located(context.place)
-            key = self.model.file, context.instance.name, context.is_next, id(node)
+            key = self.model.file, context.instance.name, context.is_next, node
             second = self._operators.undefined(key, "it may be that no condition of a case holds", first)
         else:
             second = yield self._any(node.args[2], context)

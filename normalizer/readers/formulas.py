@@ -130,9 +130,10 @@ def with_comparisons(found: Property, is_number: Callable[[str], bool]) -> Prope
         before, word, digit = match["before"] or "", match["word"], match["digit"]
         if not digit:
             return match[0]
-        # Operators may be glued to the name.
-        name = next((word[start:] for start in range(len(word)) if word[start:] in atoms), word)
-        name = word if word.startswith('"') else name
+        name = word
+        if not word.startswith('"') and not is_number(word):
+            # Operators may be glued to the name.
+            name = next((word[start:] for start in range(len(word)) if word[start:] in atoms), word)
         start = f"{before}{word.removesuffix(name)} "
         if is_number(name) or any(map(is_number, re.findall(r"[\w.]+", before))):
             compared.append(name)

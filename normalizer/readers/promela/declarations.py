@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -46,6 +47,9 @@ _TYPES: dict[str, Type] = {
 _PREDEFINED = {"timeout": _TYPES["bool"], "np_": _TYPES["bool"], "_nr_pr": _BYTE, "_last": _BYTE}
 _STARTS_UNIT = {"active", "proctype", "D_proctype", "init", "inline", "typedef", "never", "hidden", "show"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_FUNCTIONS = {"printf", "printm", "assert", "len", "empty", "nempty", "full", "nfull", "for", "select"}
+_ENTRY = ""
+"""As a label, it stands before the first statement of an inline."""
 _MOST_PROCESSES = 255
 
 
@@ -112,6 +116,7 @@ class _DeclarationParser:
         self.has_claim = False
         self._model, self._source, self._tokens = model, source, tokens
         self._at = 0
+        self._inlines: dict[str, dict[str, int]] = {}
         self._next_pid: int | None = 0
         self._started = {after.text for one, after in pairwise(tokens) if one.text == "run"}
         # A later declaration may add to an mtype, so these are read first.
@@ -169,6 +174,8 @@ class _DeclarationParser:
                 self._at += 2
                 self._body(module)
                 self._model.modules["typedef " + name] = module
+            elif token == "inline":
+                self._inline()
             elif token in ("active", "proctype", "D_proctype", "init"):
                 self._process()
             elif not self._declaration(main):
@@ -207,24 +214,26 @@ class _DeclarationParser:
             return None
         return count if 0 <= count <= _MOST_PROCESSES else None
 
-    def _body(self, module: Module) -> dict[str, int]:
-        """Declare what stands between braces, and number its labels."""
-        labels: dict[str, int] = {}
-        pending: list[str] = []
+    def _inline(self) -> None:
+        self._take()
+        name, parameters = self._take(), self._group()
+        labels = self._body(Module(), [_ENTRY])
+        self._inlines[name] = {label: number for label, number in labels.items() if label not in parameters}
+
+    def _body(self, module: Module, pending: Sequence[str] = ()) -> dict[str, int]:
+        """Declare what stands between braces, and number its labels. Those `pending` stand before it."""
+        placed: list[tuple[str, tuple[int, int]]] = []
         depth = 0
         while token := self._peek():
             if token not in ("mtype", "unsigned") and token.isidentifier() and self._peek(1) == ":":
-                pending.append(token)
+                pending = [*pending, token]
                 self._at += 2
                 continue
             if token not in ("{", "atomic", "d_step"):
-                # Spin moves the label of a jump to its target.
-                if (token not in ("goto", "break", "}") and self._peek(1) != "(") or token in (
-                    "printf",
-                    "assert",
-                ):
-                    labels |= dict.fromkeys(pending, len(labels) + 1)
-                pending = []
+                inner = self._statement_labels()
+                placed += [(label, (self._at, inner[_ENTRY])) for label in pending if _ENTRY in inner]
+                placed += [(label, (self._at, number)) for label, number in inner.items() if label != _ENTRY]
+                pending = ()
             if token in ("{", "}"):
                 depth += 1 if self._take() == "{" else -1
             elif not self._declaration(module):
@@ -233,7 +242,21 @@ class _DeclarationParser:
                     self._group()
             if depth <= 0:
                 break
-        return labels
+        # An inline that is called twice has its labels twice.
+        counts, numbers = Counter(label for label, _ in placed), dict[tuple[int, int], int]()
+        return {
+            label: numbers.setdefault(statement, len(numbers) + 1)
+            for label, statement in placed
+            if counts[label] == 1
+        }
+
+    def _statement_labels(self) -> dict[str, int]:
+        """Those inside the next statement, with `_ENTRY` if a label before it stays there."""
+        token = self._peek()
+        if token.isidentifier() and self._peek(1) == "(" and token not in _FUNCTIONS:
+            return self._inlines.get(token, {})
+        # Spin moves the label of a jump to its target.
+        return {} if token in ("goto", "break", "}") or self._starts_unit() else {_ENTRY: 0}
 
     def _type(self) -> Type | None:
         token = self._peek()

@@ -109,7 +109,8 @@ def _placed(model: Model, properties: list[Stretch], bases: dict[str, list[str]]
             heirs.setdefault(base, []).append(name)
             for member, declaration in modules[base].declarations.items() if base in modules else ():
                 modules[name].declare(member, declaration)
-    tops = [name for name in modules if not any(name in _parts(other) for other in modules.values())]
+    used = {name for module in modules.values() for name in _parts(module)}
+    tops = [name for name in modules if name not in used]
     has_main = MAIN in bases or modules[MAIN].declarations
     if not has_main and len(tops) == 2 and not modules[tops[1]].parameters:
         modules[MAIN] = modules.pop(tops[1])
@@ -123,11 +124,9 @@ def _placed(model: Model, properties: list[Stretch], bases: dict[str, list[str]]
         if model.is_open:
             users = [MAIN]
         elif not users:
-            free = next(
-                name
-                for n in range(99_999)
-                if (name := one.module + "_" * n) not in modules[MAIN].declarations
-            )
+            free = one.module
+            while free in modules[MAIN].declarations:
+                free += "_"
             unknown = tuple(
                 Node(NAME, text=f"{free}'s parameter {name}") for name in modules[one.module].parameters
             )

@@ -109,6 +109,12 @@ def test_nusmv(folder, declarations, text, verdict):
 USERS = (
     "byte turn;\nactive [2] proctype P() { byte own = 1;\nidle: wait: skip;\ncs: turn++;\nback: goto idle }"
 )
+INLINES = """byte n;
+inline work(v) { v++; inner: v-- }
+inline rest() { skip; twice: skip }
+inline leave() { goto wait }
+active proctype P() { wait: ((n == 0) || (n == 1)); cs: work(n);
+  rest(); rest(); test: !(n); away: leave() }"""
 QUEUE = "mtype = { ack, nak }; chan q = [2] of { mtype, byte }; chan r = [0] of { bit }; chan any;"
 PROMELA = [
     ("byte n;", "<> (n < 0)", "refuted"),
@@ -142,6 +148,11 @@ PROMELA = [
     (USERS, "<> (P[0]@wait && !P[0]@idle)", "refuted"),
     (USERS, "<> (P[1]:own > 255)", "refuted"),
     (USERS, "<> (P[0]@back && P[0]@idle)", "unknown"),
+    (INLINES, "<> P@wait && <> P@cs && <> P@inner && <> P@test", "proved"),
+    (INLINES, "<> (P@cs && P@inner || P@wait && P@test)", "refuted"),
+    (INLINES, "<> P@twice", "unknown"),
+    (INLINES, "<> P@away", "unknown"),
+    (QUEUE, "<> (q?[ack(3)] && !q?[ack, 3])", "refuted"),
     (USERS, "<> P[5]@cs", "unknown"),
     (USERS, "<> (own > 0)", "unknown"),
     ("byte n;\n#define big (n > 9)", "<> (big && n == 0)", "refuted"),
@@ -267,6 +278,7 @@ def test_two_models_keep_their_own_definitions(folder):
         ("G(a == b & b != c & c != d)", "G(a == d)", "refuted"),
         ("G(n > 0)", "G(n=1)", "refuted"),
         ("Gspeed=1 & Gon=1", "G(speed < 2 & on)", "proved"),
+        ("G(Fuel=1)", "G(Fuel > 0)", "proved"),
         ("G(u+v=1)", "G(u == 1 - v)", "proved"),
         ("G a", "G(a=1)", "proved"),
         ("G a", "G(a == 1)", "unknown"),
