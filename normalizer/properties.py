@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from normalizer.formula import AND, Formula, join
-from normalizer.limits import Limits
 
 
 class Domain(NamedTuple):
@@ -42,7 +41,7 @@ class Property(NamedTuple):
     """What a question takes in its place: its conjuncts, or itself with its macros pasted in."""
     suffixed: tuple[str, bool] | None = None
     """Its text and `whole_words`, if that holds an `x=1` which a question may take for a comparison."""
-    untyped: tuple[str, str, Limits] | None = None
+    untyped: tuple[str, str, tuple[int, ...]] | None = None
     """Its text, syntax and limits, if it is NuSMV's or Spin's and was read without a model's declarations."""
 
     def __hash__(self) -> int:

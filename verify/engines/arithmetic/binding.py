@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from normalizer.errors import LtlError, ParseError
 from normalizer.formula import AND, ATOM, Formula, atom, join, subformulas, substitute
+from normalizer.limits import Limits
 from normalizer.models.elaborator import Elaborator
 from normalizer.models.expressions import BOOLEAN, Expr, Variable
 from normalizer.models.inference import Inference
@@ -77,8 +78,9 @@ def with_declarations(groups: list[list[Property]]) -> list[list[Property]]:
         is_shared = own is not None and not own.is_empty
         for scope in [own] if own is not None and is_shared else map(Scope, models):
             if scope.model.language == syntax:
+                setting = Setting(syntax, limits=Limits(*limits), types=scope)
                 try:
-                    found = read_text(text, Setting(syntax, limits=limits, types=scope), with_advice=False)
+                    found = read_text(text, setting, with_advice=False)
                 except ParseError as error:
                     raise LtlError(f"in {' '.join(text.split())[:80]}: {error.reason}") from None
                 if found.parts or found.formula is not one.formula:
