@@ -369,12 +369,8 @@ class Resolver:
 
     def _element(self, base: Any, index: Expr, context: Context) -> Task[Any]:
         kind = base.declaration.type if isinstance(base, Aggregate) else None
-        if isinstance(kind, symbols.Proctype) and index.op == CONSTANT and "[" not in base.name:
-            others = (one.type for one in self.root.module.declarations.values() if one.type is not kind)
-            taken = any(isinstance(one, symbols.Proctype) and index.value in one.pids for one in others)
-            if index.value not in kind.pids and (taken or not kind.is_run):
-                raise Unsupported(f"process {index.value} is no {base.name}")
-            return base._replace(name=f"{base.name}[{index.value}]")
+        if isinstance(kind, symbols.Proctype) and "[" not in base.name:
+            return self._process(base, kind, index)
         if isinstance(base, Path) and index.op == CONSTANT:
             return (yield self._member(base.instance, f"{base.name}[{index.value}]", context))
         if isinstance(kind, symbols.Array):
@@ -394,6 +390,24 @@ class Resolver:
         if index.op == CONSTANT:
             return alternatives[0][1]
         return Selection(tuple(alternatives), low <= least and most <= high)
+
+    def _process(self, proctype: Aggregate, kind: symbols.Proctype, pid: Expr) -> Aggregate | Selection:
+        """Promela's `P[pid]`. A process that is started by `run` may have any pid that no active one has."""
+        possible = set(range(symbols.MOST_PROCESSES) if kind.is_run else ())
+        for declaration in self.root.module.declarations.values():
+            if isinstance(declaration.type, symbols.Proctype):
+                possible -= set(declaration.type.pids)
+        least, most = pid.bounds or (-1, symbols.MOST_PROCESSES)
+        alternatives = tuple(
+            (self._make("==", pid, number), proctype._replace(name=f"{proctype.name}[{number}]"))
+            for number in sorted(possible.union(kind.pids))
+            if least <= number <= most
+        )
+        if not alternatives:
+            raise Unsupported(f"no {proctype.name} has this pid")
+        if pid.op == CONSTANT:
+            return alternatives[0][1]
+        return Selection(alternatives, len(alternatives) == most - least + 1)
 
     def _element_at(self, array: Aggregate, position: int) -> Task[Any]:
         kind, context = array.declaration.type, array.context

@@ -13,6 +13,8 @@ from normalizer.syntax.parse_tree import Node
 MAIN = "main"
 RUNNING = "running"
 """In NuSMV, it holds of the one process that takes the next step. `main` is a process too."""
+MOST_PROCESSES = 255
+"""In Promela."""
 Language = Literal["smv", "spin", "spot"]
 
 

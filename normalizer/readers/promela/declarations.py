@@ -14,6 +14,7 @@ from normalizer.models.elaborator import Elaborator
 from normalizer.models.operators import INT_32, Unsupported
 from normalizer.models.symbols import (
     MAIN,
+    MOST_PROCESSES,
     Array,
     Channel,
     Declaration,
@@ -50,7 +51,6 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _FUNCTIONS = {"printf", "printm", "assert", "len", "empty", "nempty", "full", "nfull", "for", "select"}
 _ENTRY = ""
 """As a label, it stands before the first statement of an inline."""
-_MOST_PROCESSES = 255
 
 
 class _Token(NamedTuple):
@@ -212,7 +212,7 @@ class _DeclarationParser:
             count = Elaborator(self._model).constant(_expression(self._group()[1:-1]))
         except (LtlError, Unsupported):
             return None
-        return count if 0 <= count <= _MOST_PROCESSES else None
+        return count if 0 <= count <= MOST_PROCESSES else None
 
     def _inline(self) -> None:
         self._take()

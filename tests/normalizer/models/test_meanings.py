@@ -115,6 +115,7 @@ inline rest() { skip; twice: skip }
 inline leave() { goto wait }
 active proctype P() { wait: ((n == 0) || (n == 1)); cs: work(n);
   rest(); rest(); test: !(n); away: leave() }"""
+STARTED = "pid first, second;\nproctype P() { cs: skip }\ninit { first = run P(); second = run P() }"
 QUEUE = "mtype = { ack, nak }; chan q = [2] of { mtype, byte }; chan r = [0] of { bit }; chan any;"
 PROMELA = [
     ("byte n;", "<> (n < 0)", "refuted"),
@@ -153,6 +154,11 @@ PROMELA = [
     (INLINES, "<> P@twice", "unknown"),
     (INLINES, "<> P@away", "unknown"),
     (QUEUE, "<> (q?[ack(3)] && !q?[ack, 3])", "refuted"),
+    (USERS, "<> (P[turn]@cs && !P[0]@cs)", "proved"),
+    (USERS, "<> (P[turn]@cs && turn < 2 && !P[0]@cs && !P[1]@cs)", "refuted"),
+    (USERS, "<> (P[turn]@cs && turn == 2)", "unknown"),
+    (STARTED, "<> (P[first]@cs && !P[second]@cs)", "proved"),
+    (STARTED, "<> (P[first]@cs && !P[second]@cs && first == 1 && second == 1)", "refuted"),
     (USERS, "<> P[5]@cs", "unknown"),
     (USERS, "<> (own > 0)", "unknown"),
     ("byte n;\n#define big (n > 9)", "<> (big && n == 0)", "refuted"),
