@@ -1,0 +1,111 @@
+import LtlCert.Checker
+
+/-!
+# Printing a verdict
+
+The theorem does not cover this file. It writes a verdict, with the claim that it is about, as one
+JSON object.
+-/
+
+namespace LtlCert
+
+def escaped (escape : Char → Option String) (text : String) : String :=
+  (text.foldl (fun out c => match escape c with | some code => out ++ code | none => out.push c) "\"").push '"'
+
+/-- An atom goes in quotes unless it can only be read as that atom. -/
+def atomText (name : String) : String :=
+  let isBare := name.all isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !"FGX".contains c
+  let isWord := name.utf8ByteSize ≤ 11 &&
+    (["U", "W", "R", "M", "V", "Y", "Z", "O", "H", "S", "T", "xor", "first_match"].contains name ||
+      ["true", "false"].contains name.toLower)
+  if isBare && !isWord then name
+  else escaped (fun c => if c == '"' || c == '\\' then some (String.ofList ['\\', c]) else none) name
+
+/-- Sharing lets a short text stand for a huge tree. Past this many bytes, `…` stands for the rest. -/
+def longestText := 16000000
+
+def Unary.name (op : Unary) : String := (Unary.names.lookup op).getD "?"
+def Binary.name (op : Binary) : String := (Binary.names.lookup op).getD "?"
+def Unary.isPast (op : Unary) : Bool := op.kind matches .past
+
+/-- Whether `op p` can be written with nothing between the two. -/
+def Unary.touches (op : Unary) : Formula → Bool
+  | .unary inner _ => op = .not || !(op.isPast || inner.isPast)
+  | .atom name => op = .not || (!op.isPast && name.utf8ByteSize == 1 && name.all Char.isLower)
+  | _ => op = .not
+
+def Formula.startsLikeOperator : Formula → Bool
+  | .atom name | .context name _ => name.front?.any fun c => "UWRMV".contains c || name == "if"
+  | _ => false
+
+/-- Append a formula to `out`. A binary operator gets brackets unless it is `bare`. -/
+def Formula.write (out : String) (bare : Binary → Bool) (f : Formula) : String :=
+  if out.utf8ByteSize > longestText then out else
+  match f with
+  | .const value => out.push (if value then '1' else '0')
+  | .atom name => out ++ atomText name
+  | .context name p => (p.write (out ++ name ++ "[") fun _ => true).push ']'
+  | .unary op p =>
+    let out := out ++ op.name
+    -- Without brackets, `Y Req` would be read as `Y R eq`.
+    if op.isPast && p.startsLikeOperator then
+      (p.write (out.push '(') fun _ => true).push ')'
+    else p.write (if op.touches p || (p matches .binary ..) then out else out.push ' ') fun _ => false
+  | .binary op p q =>
+    let left := p.write (if bare op then out else out.push '(') fun _ => false
+    let out := q.write (left.push ' ' ++ op.name ++ " ") fun next => next = op && (op = .and || op = .or)
+    if bare op then out else out.push ')'
+
+def Formula.text (f : Formula) : String :=
+  let text := f.write "" fun _ => true
+  if text.utf8ByteSize > longestText then text.push '…' else text
+
+def jsonString : String → String := escaped fun c =>
+  if c == '"' || c == '\\' then some (String.ofList ['\\', c])
+  else if c.toNat < 32 then some ("\\u00" ++ String.ofList [(c.toNat / 16).digitChar, (c.toNat % 16).digitChar])
+  else none
+
+abbrev Fields := List (String × String)
+
+def Formula.json (f : Formula) : String := jsonString f.text
+
+def listed (fs : List Formula) : String := "[" ++ ",".intercalate (fs.map (·.json)) ++ "]"
+
+def Form.name : Form → String
+  | .primal => "primal" | .dual => "dual"
+  | .sigma n => s!"Σ{n}" | .pi n => s!"Π{n}" | .delta n => s!"Δ{n}"
+
+def Question.fields : Question → Fields
+  | .satisfiable p => [("claim", "\"satisfiable\""), ("input", p.json)]
+  | .implies p q => [("claim", "\"implies\""), ("input", p.json), ("output", q.json)]
+  | .equivalent p q => [("claim", "\"equivalent\""), ("input", p.json), ("output", q.json)]
+  | .rule p q => [("claim", "\"rule\""), ("input", p.json), ("output", q.json)]
+
+def Claim.fields : Claim → Fields
+  | .normalForm input output form initial =>
+    [("input", input.json), ("output", output.json), ("form", jsonString form.name), ("initial", toString initial)]
+  | .answer question assume hypotheses holds also =>
+    question.fields ++ [("holds", toString holds), ("assume", listed assume), ("hypotheses", listed hypotheses)] ++
+    also.elim [] fun stated => [("form", jsonString stated.form.name), ("in_form", toString stated.inForm)]
+
+/-- The least class. A formula that is in both Σi and Πi, but not in Δ(i-1), is called Σi. -/
+def Summary.leastClass (s : Summary) : Option Form :=
+  if !s.ranked then none
+  else if s.delta = 0 || s.delta < min s.sigma s.pi then some (.delta s.delta)
+  else if s.sigma ≤ s.pi then some (.sigma s.sigma) else some (.pi s.pi)
+
+def Notes.fields (notes : Notes) : Fields :=
+  let label (key : String) : Option String := (notes.source.get? key).bind Json.string? |>.map jsonString
+  [("class", (notes.summary.bind (·.leastClass)).map (jsonString ·.name)), ("steps", some (toString notes.ruleSteps)),
+    ("form_name", label "form"), ("rule", label "rule")].filterMap fun (key, value) => value.map (key, ·)
+
+def Verdict.fields : Verdict → Fields
+  | .proved claim notes => ("verdict", "\"proved\"") :: claim.fields ++ notes.fields
+  | .refuted claim notes reason =>
+    [("verdict", "\"refuted\""), ("message", jsonString reason)] ++ claim.fields ++ notes.fields
+  | .error reason => [("verdict", "\"error\""), ("message", jsonString reason)]
+
+def Verdict.json (verdict : Verdict) : String :=
+  "{" ++ ",".intercalate (verdict.fields.map fun (key, value) => s!"\"{key}\":{value}") ++ "}"
+
+end LtlCert
