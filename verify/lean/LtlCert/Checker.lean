@@ -93,7 +93,7 @@ def readStatement (maxRange : Nat) (json : Json) : Build (Statement × Nat) := d
   return (⟨subject, lhs, rhs, assume ++ (← json.formulas dialect "hypotheses")⟩, assume.length)
 
 def readProof (json : Json) (table : Table) : Build Proof := do
-  let roots := (← json.field "roots" aList).toList.map Json.nat?
+  let roots := (← json.field "roots" aList).map Json.nat?
   let steps ← readRows "step" (← json.field "steps" aList) (readStep table)
   return ⟨table, steps, roots, ← readRows "clause step" (← json.field "proof" aList) readProofStep⟩
 
@@ -172,12 +172,12 @@ def defaultMaxRange := 50000
 def Fault.message : Fault → String
   | .malformed message | .invalid message => message
 
-/-- Read and check the certificate of a rule. It may use no other rule. -/
+/-- Read and check the certificate of a rule. Its ledger is empty, so no proof can be circular. -/
 def provedRule (line : ByteArray) : Except String ProvedRule := do
   let json ← Json.parse line
   let check : Build ProvedRule := do
     let (s, _) ← readStatement defaultMaxRange json
-    let leaves := (← get).keys.map (·.op) |>.filter fun op => op matches .atom _ | .context _
+    let leaves := (← get).terms.map (·.op) |>.filter fun op => op matches .atom _ | .context _
     if isRule : s.subject = .rule then
       let ⟨never⟩ ← checkProof {} s (← readProof json (← readTable json true))
       return {

@@ -26,16 +26,17 @@ def Classes.find (classes : Classes) (t : Term) : (fuel : Nat) → { root // Equ
 /-- A computation that knows the classes, and which terms have holes. -/
 abbrev Derive := StateT Classes (StateT (Memo HolesIn) Build)
 
-def representative (t : Term) : Derive { root // Equiv t root } :=
-  modifyGet fun classes => classes.find t classes.size
+@[inline] def representative (t : Term) : Derive { root // Equiv t root } := fun classes =>
+  pure (classes.find t classes.size)
 
 /-- Fail with `fault` unless the two terms are in one class. -/
 @[inline] def connected (s t : Term) (fault : Unit → String) : Derive (PLift (Equiv s t)) := do
+  if h : s = t then return ⟨fun _ => h ▸ rfl⟩
   let a ← representative s
   let b ← representative t
   if h : a.1 = b.1 then return ⟨fun e => by rw [a.2 e, b.2 e, h]⟩ else invalid (fault ())
 
-def join (s t : Term) (h : Equiv s t) : Derive Unit := do
+@[inline] def join (s t : Term) (h : Equiv s t) : Derive Unit := do
   let a ← representative s
   let b ← representative t
   if a.1 ≠ b.1 then modify (·.insert a.1 ⟨b.1, fun e => by rw [← a.2 e, ← b.2 e, h e]⟩)
@@ -73,11 +74,8 @@ def operandStep (lhs rhs : Node) : Derive Unit :=
     join lhs.term rhs.term fun e => by rw [lhs.term.2, rhs.term.2]; simp only [h.1, operands e]
   else invalid "its sides are not one operator over operands"
 
-/-- The instances of two terms. -/
-def instances (b : Binding) (s t : Term) : Derive (Image b.env s × Image b.env t) := do
-  let holes ← getThe (Memo HolesIn)
-  let both : StateT _ Build _ := return (← substitute holes b s, ← substitute holes b t)
-  (both.run' {} : Build _)
+@[inline] def instanceOf (b : Binding) (t : Term) : Derive (Image b.env t) := do
+  instantiate (← getThe (Memo HolesIn)) b t
 
 def substitutionStep (lhs rhs : Term) (replacements : List (Term × Term)) : Derive Unit := do
   let ⟨same⟩ ← connected lhs rhs fun _ => "no earlier steps connect its two formulas"
@@ -85,7 +83,8 @@ def substitutionStep (lhs rhs : Term) (replacements : List (Term × Term)) : Der
     match old.op with
     | .atom name => pure (atoms.insert name new)
     | _ => invalid "it replaces a formula that is not an atom"
-  let (s, t) ← instances { atom := atoms.get? } lhs rhs
+  let image := substitute {} { atom := atoms.get? }
+  let (s, t) ← (StateT.run' (do return (← image lhs, ← image rhs)) {} : Build _)
   join s t fun e => by rw [s.2, t.2]; exact same _
 
 def Op.name : Op → String
@@ -98,24 +97,25 @@ def bind : List Op → List Term → StateT (Memo HolesIn) Build Binding
     let b ← bind names values
     return { b with context := fun other => if other = name then context else b.context other }
   | op :: names, value :: values => do
-    let .none _ ← holesIn value | invalid s!"the formula for {op.name} has a hole"
+    if value.hasHole then invalid s!"the formula for {op.name} has a hole"
     let b ← bind names values
     return { b with atom := fun other => if other = op.name then value else b.atom other }
   | _, _ => return {}
 
 /-- The two sides of a condition: the operands of a `<->`, or else the condition itself and `1`. -/
-def sidesOf (condition : Term) :
+@[inline] def sidesOf (condition : Term) :
     { sides : Term × Term // ∀ e, sides.1.value e = sides.2.value e → ∀ i, condition.value e i } :=
   match condition with
   | .mk _ (.binary .iff) [p, q] => ⟨(p, q), by simp +contextual [Term.value, Op.apply, Binary.apply]⟩
-  | other => ⟨(other, .mk (other.id + 1) (.const true) []), by simp +contextual [Term.value, Op.apply]⟩
+  | other => ⟨(other, .mk 0 (.const true) []), by simp +contextual [Term.value, Op.apply]⟩
 
 def establish (b : Binding) (position : Nat) : (conditions : List Term) →
     Derive (PLift (∀ e, ∀ c ∈ conditions, ∀ i, c.value (b.env e) i))
   | [] => return ⟨nofun⟩
   | condition :: conditions => do
     let sides := sidesOf condition
-    let (s, t) ← instances b sides.1.1 sides.1.2
+    let s ← instanceOf b sides.1.1
+    let t ← instanceOf b sides.1.2
     let ⟨same⟩ ← connected s t fun _ => s!"no earlier steps establish condition {position} of the rule"
     let ⟨rest⟩ ← establish b (position + 1) conditions
     return ⟨fun e => List.forall_mem_cons.mpr ⟨sides.2 _ ((s.2 e).symm.trans ((same e).trans (t.2 e))), rest e⟩⟩
@@ -130,7 +130,8 @@ def ruleStep (ledger : Ledger) (name : String) (values : List Term)
       let names := if rule.names.isEmpty then "nothing" else ", ".intercalate (rule.names.map (·.name))
       invalid s!"it must bind exactly: {names}"
     let b ← bind rule.names values
-    let (lhs, rhs) ← instances b rule.lhs rule.rhs
+    let lhs ← instanceOf b rule.lhs
+    let rhs ← instanceOf b rule.rhs
     if stated.any (·.2 ≠ (lhs.1, rhs.1)) then invalid "it is not an instance of the rule"
     let ⟨conditions⟩ ← establish b 1 rule.conditions
     join lhs rhs fun e => by rw [lhs.2, rhs.2]; exact rule.valid _ (conditions e)

@@ -145,7 +145,8 @@ def checkProof (ledger : Ledger) (s : Statement) (proof : Proof) : Build (PLift 
   StateT.run' (s := {}) <| StateT.run' (s := {}) <| show Derive _ from do
     let table := proof.table
     let ⟨models⟩ ← MonadExcept.ofExcept table.models
-    if s.subject = .rule && !proof.steps.isEmpty then invalid "the proof of a rule may not use rules"
+    if !proof.steps.isEmpty && table.rows.any (·.op matches .context _) then
+      invalid "a proof with contexts may not use rules"
     derive ledger proof.steps
     let sides := if s.subject = .satisfiable then 1 else 2
     if proof.roots.length ≠ sides + s.premises.length then

@@ -20,7 +20,7 @@ structure Wanted (α : Type) where
 def aNumber : Wanted Nat := ⟨"a whole number", Json.nat?⟩
 def aBool : Wanted Bool := ⟨"true or false", Json.bool?⟩
 def aString : Wanted String := ⟨"a string", Json.string?⟩
-def aList : Wanted (Array Json) := ⟨"a list", Json.array?⟩
+def aList : Wanted (List Json) := ⟨"a list", Json.array?⟩
 def strings : Wanted (List String) := ⟨"a list of strings", Json.list? Json.string?⟩
 def anObject : Wanted (List (String × Json)) := ⟨"an object", Json.object?⟩
 
@@ -30,8 +30,8 @@ def Json.field {α} (json : Json) (key : String) (wanted : Wanted α) (place := 
   | none => malformed s!"{place} must be an object whose \"{key}\" is {wanted.name}"
 
 /-- Read each row of a list. The first one is called `noun 1`. -/
-@[specialize] def readRows {α} (noun : String) (rows : Array Json) (read : Json → Build α) : Build (Array α) :=
-  rows.mapIdxM fun index row => within (fun _ => s!"{noun} {index + 1}") (read row)
+@[specialize] def readRows {α} (noun : String) (rows : List Json) (read : Json → Build α) : Build (Array α) :=
+  rows.toArray.mapIdxM fun index row => within (fun _ => s!"{noun} {index + 1}") (read row)
 
 def readText (dialect : Dialect) (key source : String) : Build Term :=
   within (fun _ => s!"the certificate's {key}") (parseFormula dialect source)
@@ -61,21 +61,19 @@ def Op.takes (count : Nat) : Op → Bool
   | .binary _ => count == 2
   | .junction _ => count ≥ 2
 
-def badReference {α} : Build α := malformed "it must refer to earlier nodes by their numbers"
-
 /-- The operator of a node, and the numbers of its operands. -/
-def readNode (contexts : Bool) : List Json → Build (Op × List Nat)
+@[inline] def readNode (contexts : Bool) : List Json → Build (Op × List Nat)
   | [.string "ap", .string name] => return (.atom name, [])
   | .string name :: operands => do
     if let ("context", true, [.string context, .nat filler]) := (name, contexts, operands) then
       return (.context context, [filler])
     let some op := (operators.get? name).filter (·.takes operands.length)
       | malformed s!"there is no operator '{name.take 40}' with {operands.length} operands"
-    let some refs := operands.mapM Json.nat? | badReference
+    let some refs := Json.nats? operands | badReference
     return (op, refs)
   | _ => malformed "it must be a list that starts with an operator"
 
-def Json.toList (json : Json) : List Json := (json.array?.getD #[]).toList
+@[inline] def Json.toList (json : Json) : List Json := json.array?.getD []
 
 def readTable (json : Json) (contexts : Bool) : Build Table := do
   (← json.field "nodes" aList).foldlM (init := .empty) fun table row =>
@@ -84,7 +82,7 @@ def readTable (json : Json) (contexts : Bool) : Build Table := do
       let (op, refs) ← readNode contexts row.toList
       table.push op refs
 
-def Table.at (table : Table) (reference : Json) : Build Row :=
+@[inline] def Table.at (table : Table) (reference : Json) : Build Row :=
   (reference.nat?.bind (table.rows[·]?)).elim badReference pure
 
 def Table.terms (table : Table) (references : List Json) : Build (List Term) :=
@@ -113,7 +111,7 @@ def readOldStep (table : Table) (row : Json) : Build Step := do
       (some (bindings.map (·.1), ← side "lhs", ← side "rhs"))
   let name ← row.field "op" aString "it"
   let side (key : String) : Build Node := do
-    let (op, refs) ← readNode false (.string name :: (← row.field key aList "it").toList)
+    let (op, refs) ← readNode false (.string name :: (← row.field key aList "it"))
     if refs.isEmpty then malformed s!"there is no operator '{name}' with such operands"
     let args ← table.terms (refs.map .nat)
     return ⟨op, args, ← make op args⟩
@@ -123,11 +121,11 @@ def readInference (row : Json) : Build Inference :=
   let fault := malformed "it must be a list of a kind of step and its arguments"
   match row.toList with
   | [.string "rup", clause, hints] =>
-    match clause.list? Json.nat?, hints.list? Json.nat? with
+    match clause.array?.bind Json.nats?, hints.array?.bind Json.nats? with
     | some clause, some hints => return .rup clause hints
     | _, _ => fault
   | .string kind :: arguments =>
-    match kind, arguments.mapM Json.nat? with
+    match kind, Json.nats? arguments with
     | "define", some [n] => return .define n
     | "unfold", some [n] => return .unfold n
     | "shift", some [c] => return .shift c

@@ -11,7 +11,7 @@ inductive Json
   | bool (value : Bool)
   | nat (value : Nat)
   | string (value : String)
-  | array (items : Array Json)
+  | array (items : List Json)
   /-- The keys are in order. -/
   | object (fields : List (String × Json))
   /-- Null, a negative number or a fraction, for which no certificate has a use. -/
@@ -22,7 +22,7 @@ namespace Json
 /-- The state is the position in the text. -/
 abbrev Reader := EStateM String Nat
 
-variable (text : ByteArray)
+variable (text : @& ByteArray)
 
 @[inline] def peek (i : Nat) : Char := if h : i < text.size then Char.ofUInt8 text[i] else '\x00'
 
@@ -30,7 +30,7 @@ variable (text : ByteArray)
 @[specialize] def skip (test : Char → Bool) (i : Nat) : Nat :=
   if h : i < text.size then if test (Char.ofUInt8 text[i]) then skip test (i + 1) else i else i
 
-def skipSpace (i : Nat) : Nat := skip text Char.isWhitespace i
+@[inline] def skipSpace (i : Nat) : Nat := if peek text i > ' ' then i else skip text Char.isWhitespace i
 
 def startsWith (i : Nat) : List Char → Bool
   | [] => true
@@ -109,19 +109,19 @@ def value (depth : Nat) : (fuel : Nat) → Reader Json
     if depth > maxDepth then throw "nested too deeply"
     match peek text i with
     | '"' => return .string (← stringFrom text "" fuel)
-    | '[' => if ← takes text ']' then return .array #[] else items (depth + 1) #[] fuel
+    | '[' => if ← takes text ']' then return .array [] else items (depth + 1) [] fuel
     | '{' => if ← takes text '}' then return .object [] else fields (depth + 1) [] fuel
     | c =>
       match if c.isDigit then none else words.find? (startsWith text i ·.1) with
       | some (word, meaning) => set (i + word.length); return meaning
       | none => set i; number text
 
-def items (depth : Nat) (done : Array Json) : (fuel : Nat) → Reader Json
+def items (depth : Nat) (done : List Json) : (fuel : Nat) → Reader Json
   | 0 => throw "expecting value"
   | fuel + 1 => do
-    let done := done.push (← value depth fuel)
+    let done := (← value depth fuel) :: done
     if ← takes text ',' then items depth done fuel
-    else if ← takes text ']' then return .array done
+    else if ← takes text ']' then return .array done.reverse
     else throw "expecting ',' delimiter"
 
 def fields (depth : Nat) (done : List (String × Json)) : (fuel : Nat) → Reader Json
@@ -150,14 +150,16 @@ def get? : Json → String → Option Json
   | _, _ => none
 
 def bool? : Json → Option Bool | .bool value => value | _ => none
-def nat? : Json → Option Nat | .nat value => value | _ => none
+@[inline] def nat? : Json → Option Nat | .nat value => value | _ => none
 def string? : Json → Option String | .string value => value | _ => none
-def array? : Json → Option (Array Json) | .array items => items | _ => none
+@[inline] def array? : Json → Option (List Json) | .array items => items | _ => none
 def object? : Json → Option (List (String × Json)) | .object fields => fields | _ => none
 
 /-- An array, all of whose items are of one kind. -/
-@[specialize] def list? {α} (item? : Json → Option α) (json : Json) : Option (List α) :=
-  json.array?.bind (·.foldrM (fun item rest => (item? item).map (· :: rest)) [])
+def list? {α} (item? : Json → Option α) (json : Json) : Option (List α) := json.array?.bind (·.mapM item?)
+
+def nats? (items : List Json) : Option (List Nat) :=
+  if items.all (· matches .nat _) then some (items.map (·.nat?.getD 0)) else none
 
 end Json
 

@@ -187,10 +187,9 @@ def node : (op : Op) → {ts : List Term} → Each lasso.TraceOf ts →
 
 def evaluate (t : Term) : StateT (Memo lasso.TraceOf) Build (lasso.TraceOf t) :=
   fold (fun _ => none) (t := t) fun t below =>
-    match lasso.node t.op below, t.op with
-    | some trace, _ => pure (trace.cast (t.value_eq _).symm)
-    | none, .context name => invalid s!"the instance does not say what the context {name} stands for"
-    | none, _ => invalid "the word's prefix is too short: a past operator does not repeat with the cycle"
+    match lasso.node t.op below with
+    | some trace => pure (trace.cast (t.value_eq _).symm)
+    | none => invalid "the word's prefix is too short: a past operator does not repeat with the cycle"
 
 end Lasso
 

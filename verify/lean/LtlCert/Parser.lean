@@ -38,7 +38,7 @@ def Binary.above (op : Binary) : Nat := if op = .or || op = .xor || op = .and th
 /-- The state counts the X operators that ranges have added. -/
 abbrev Parse := StateT Nat Build
 
-def term (op : Op) (args : List Term) : Build Term := return (← make op args).1
+@[inline] def term (op : Op) (args : List Term) : Build Term := return (← make op args).1
 
 /-- The operands of a junction, put before `rest`. -/
 def Operand.parts (isAnd : Bool) (rest : List Term) : Operand → Build (List Term)
@@ -99,7 +99,7 @@ def Text.commentEnd (text : Text) (i : Nat) : Parse Nat :=
   (text.afterComment i).elim (text.expected text.size "the '*/' that closes a comment") pure
 
 /-- Read one token where an operand is due. -/
-def beforeOperand (dialect : Dialect) (text : Text) (position : Nat) (pending : List Pending) : Parse Cursor := do
+@[inline] def beforeOperand (dialect : Dialect) (text : Text) (position : Nat) (pending : List Pending) : Parse Cursor := do
   let start := text.skipSpace position
   let (token, stop) := text.opening start
   let push (top : Pending) (position := stop) : Parse Cursor := return { position, pending := top :: pending }
@@ -117,7 +117,7 @@ def beforeOperand (dialect : Dialect) (text : Text) (position : Nat) (pending : 
   | .name =>
     let name := text.slice start stop
     if dialect.contexts && opensAt stop then push (.bracket name) (stop + 1) else
-    match (pastOperators.lookup name).filter fun _ => text.isPastPrefix dialect.contexts false stop text.size with
+    match (if stop = start + 1 then pastOperators.lookup name else none).filter fun _ => text.isPastPrefix dialect.contexts false stop text.size with
     | some op => push (.prefixed op)
     | none => leaf (.atom name) true
   | .quoted => leaf (.atom (unescaped "" (text.extract (start + 1) (stop - 1)).toList)) true

@@ -16,14 +16,24 @@ inductive Fault
   /-- It is well formed, but does not establish its claim. -/
   | invalid (message : String)
 
-structure Key where
-  op : Op
-  args : List Term
-  deriving DecidableEq
+/-- A hash table of all terms. A term that it yields is compared with what was asked for, so the
+table needs no invariant. -/
+structure Pool where
+  buckets : Array (List Term) := .replicate 256 []
+  size : Nat := 0
 
-instance : Hashable Key := ⟨fun key => key.args.foldl (mixHash · <| hash ·) (hash key.op)⟩
+def slotOf (buckets : Nat) (op : @& Op) (args : @& List Term) : Nat :=
+  ((args.foldl (fun h t => h * 0x9E3779B97F4A7C15 + hash t) (hash op) * 0x9E3779B97F4A7C15) >>> 32).toNat % buckets
 
-abbrev Pool := Std.DHashMap Key fun key => { t : Term // t.op = key.op ∧ t.args = key.args }
+def place (buckets : Array (List Term)) (t : Term) : Array (List Term) :=
+  buckets.modify (slotOf buckets.size t.op t.args) (t :: ·)
+
+def Pool.add (pool : Pool) (t : Term) : Pool :=
+  let ⟨buckets, size⟩ := pool
+  let roomy := if size < buckets.size then buckets else buckets.foldl (List.foldl place) (.replicate (4 * size) [])
+  ⟨place roomy t, size + 1⟩
+
+def Pool.terms (pool : Pool) : List Term := pool.buckets.toList.flatten
 
 /-- A computation that builds terms and may fail. -/
 abbrev Build := EStateM Fault Pool
@@ -39,25 +49,58 @@ def invalid {m α} [MonadExcept Fault m] (message : String) : m α := throw (.in
 
 abbrev Applied (op : Op) (args : List Term) := TermFor fun e => op.apply e (args.map (·.value e))
 
+def sameTerms : @& List Term → @& List Term → Bool
+  | s :: ss, t :: ts => s = t && sameTerms ss ts
+  | [], [] => true
+  | _, _ => false
+
+theorem sameTerms_eq {ss ts : List Term} (h : sameTerms ss ts) : ss = ts := by
+  fun_induction sameTerms ss ts <;> simp_all
+
+def internFrom (op : Op) (args : List Term) (pool : Pool) : (bucket : @& List Term) →
+    EStateM.Result Fault Pool (Applied op args)
+  | t :: rest =>
+    if h : sameTerms t.args args ∧ t.op = op then .ok ⟨t, fun e => by rw [t.value_eq, sameTerms_eq h.1, h.2]⟩ pool
+    else internFrom op args pool rest
+  | [] =>
+    let t := Term.mk (2 * pool.size + ((op matches .hole) || args.any (·.hasHole)).toNat) op args
+    .ok ⟨t, t.value_eq⟩ (pool.add t)
+
 def intern (op : Op) (args : List Term) : Build (Applied op args) := fun pool =>
-  match pool.get? ⟨op, args⟩ with
-  | some ⟨t, h⟩ => .ok ⟨t, fun e => by rw [t.value_eq, h.1, h.2]⟩ pool
-  | none =>
-    let t := Term.mk pool.size op args
-    .ok ⟨t, t.value_eq⟩ (pool.insert ⟨op, args⟩ ⟨t, rfl, rfl⟩)
+  internFrom op args pool (pool.buckets.getD (slotOf pool.buckets.size op args) [])
 
 /-- The conjuncts or the disjuncts of a term, which may be the only one. -/
 def Term.operands (isAnd : Bool) (t : Term) : List Term := if t.op = .junction isAnd then t.args else [t]
 
-def dropRepeats : List Term → List Term
-  | s :: t :: rest => if s = t then dropRepeats (t :: rest) else s :: dropRepeats (t :: rest)
-  | short => short
+/-- The union of two sets, as lists in the order of the tags. -/
+def union : List Term → List Term → List Term
+  | [], ts | ts, [] => ts
+  | ss@(s :: ss'), ts@(t :: ts') =>
+    if s.tag < t.tag then s :: union ss' ts else if s = t then s :: union ss' ts' else t :: union ss ts'
+termination_by ss ts => ss.length + ts.length
+decreasing_by all_goals subst_vars; simp <;> omega
 
-theorem mem_dropRepeats (a : Term) (ts : List Term) : a ∈ dropRepeats ts ↔ a ∈ ts := by
-  fun_induction dropRepeats ts <;> simp_all
+theorem mem_union (a : Term) (ss ts : List Term) : a ∈ union ss ts ↔ a ∈ ss ∨ a ∈ ts := by
+  fun_induction union ss ts <;> grind
 
+def unionOfOperands (isAnd : Bool) : @& List Term → List Term
+  | [] => []
+  | t :: rest => union (t.operands isAnd) (unionOfOperands isAnd rest)
+
+/-- The set of all the operands of `args`. A long list is halved, so that the time is not quadratic. -/
 def flatten (isAnd : Bool) (args : List Term) : List Term :=
-  dropRepeats ((args.flatMap (·.operands isAnd)).mergeSort (·.id ≤ ·.id))
+  if args.length ≤ 16 then unionOfOperands isAnd args
+  else union (flatten isAnd (args.take (args.length / 2))) (flatten isAnd (args.drop (args.length / 2)))
+termination_by args.length
+decreasing_by all_goals simp; omega
+
+theorem mem_flatten (a : Term) (isAnd : Bool) (args : List Term) :
+    a ∈ flatten isAnd args ↔ ∃ t ∈ args, a ∈ t.operands isAnd := by
+  fun_induction flatten isAnd args with
+  | case1 args short => clear short; induction args <;> simp_all [unionOfOperands, mem_union]
+  | case2 args _ left right =>
+    conv => rhs; rw [← List.take_append_drop (args.length / 2) args]
+    simp only [mem_union, left, right, List.mem_append]; grind
 
 theorem junction_flatten (isAnd : Bool) (args : List Term) (e : Env) :
     junction isAnd ((flatten isAnd args).map (·.value e)) = junction isAnd (args.map (·.value e)) := by
@@ -67,7 +110,7 @@ theorem junction_flatten (isAnd : Bool) (args : List Term) (e : Env) :
     · rw [t.value_eq, ‹t.op = _›]; rfl
     · simp [junction]
   refine Signal.ext fun i => ?_
-  cases isAnd <;> simp [junction_map, flatten, mem_dropRepeats] at one ⊢ <;> grind
+  cases isAnd <;> simp [junction_map, mem_flatten] at one ⊢ <;> grind
 
 def make (op : Op) (args : List Term) : Build (Applied op args) :=
   match op, args with
@@ -120,15 +163,19 @@ end
 /-- A term that has, in each environment `e`, the value that `t` has in `change e`. -/
 abbrev Image (change : Env → Env) (t : Term) := TermFor fun e => t.value (change e)
 
-def Each.images {change : Env → Env} {ts : List Term} : Each (Image change) ts →
-    { new : List Term // ∀ e, new.map (·.value e) = ts.map (·.value (change e)) }
+abbrev Images (change : Env → Env) (ts : List Term) :=
+  { new : List Term // ∀ e, new.map (·.value e) = ts.map (·.value (change e)) }
+
+@[inline] def Images.cons {change t ts} (first : Image change t) (rest : Images change ts) : Images change (t :: ts) :=
+  ⟨first.1 :: rest.1, fun e => by simp [first.2 e, rest.2 e]⟩
+
+def Each.images {change : Env → Env} {ts : List Term} : Each (Image change) ts → Images change ts
   | .nil => ⟨[], fun _ => rfl⟩
-  | .cons t rest => let new := rest.images; ⟨t.1 :: new.1, fun e => by simp [t.2 e, new.2 e]⟩
+  | .cons first rest => .cons first rest.images
 
 /-- Put the images of its operands under the operator of `t`, which `change` must leave alone. -/
-def rebuild {change : Env → Env} (t : Term) (below : Each (Image change) t.args)
+@[inline] def rebuild {change : Env → Env} (t : Term) (new : Images change t.args)
     (same : ∀ e ps, t.op.apply e ps = t.op.apply (change e) ps) : Build (Image change t) :=
-  let new := below.images
   return (← make t.op new.1).cast fun e => by rw [new.2, same, t.value_eq]
 
 end LtlCert

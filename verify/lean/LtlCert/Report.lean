@@ -9,23 +9,25 @@ JSON object.
 
 namespace LtlCert
 
-def escaped (escape : Char → Option String) (text : String) : String :=
+@[inline] def escaped (escape : Char → Option String) (text : String) : String :=
+  if text.all (escape · |>.isNone) then "\"" ++ text ++ "\"" else
   (text.foldl (fun out c => match escape c with | some code => out ++ code | none => out.push c) "\"").push '"'
 
 /-- An atom goes in quotes unless it can only be read as that atom. -/
 def atomText (name : String) : String :=
-  let isBare := name.all isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !"FGX".contains c
-  let isWord := name.utf8ByteSize ≤ 11 &&
-    (["U", "W", "R", "M", "V", "Y", "Z", "O", "H", "S", "T", "xor", "first_match"].contains name ||
-      ["true", "false"].contains name.toLower)
+  let isBare := name.all isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !(c matches 'F' | 'G' | 'X')
+  let isWord := match name.utf8ByteSize with
+    | 1 => name.front?.any (· matches 'U' | 'W' | 'R' | 'M' | 'V' | 'Y' | 'Z' | 'O' | 'H' | 'S' | 'T')
+    | 4 | 5 => name.front?.any (· matches 't' | 'T' | 'f') && ["true", "false"].contains name.toLower
+    | _ => name == "xor" || name == "first_match"
   if isBare && !isWord then name
   else escaped (fun c => if c == '"' || c == '\\' then some (String.ofList ['\\', c]) else none) name
 
 /-- Sharing lets a short text stand for a huge tree. Past this many bytes, `…` stands for the rest. -/
 def longestText := 16000000
 
-def Unary.name (op : Unary) : String := (Unary.names.lookup op).getD "?"
-def Binary.name (op : Binary) : String := (Binary.names.lookup op).getD "?"
+def Unary.name (op : Unary) : String := ((Unary.names.find? (·.1 = op)).map (·.2)).getD "?"
+def Binary.name (op : Binary) : String := ((Binary.names.find? (·.1 = op)).map (·.2)).getD "?"
 def Unary.isPast (op : Unary) : Bool := op.kind matches .past
 
 /-- Whether `op p` can be written with nothing between the two. -/
@@ -60,7 +62,7 @@ def Formula.text (f : Formula) : String :=
   let text := f.write "" fun _ => true
   if text.utf8ByteSize > longestText then text.push '…' else text
 
-def jsonString : String → String := escaped fun c =>
+def jsonString (text : String) : String := escaped (text := text) fun c =>
   if c == '"' || c == '\\' then some (String.ofList ['\\', c])
   else if c.toNat < 32 then some ("\\u00" ++ String.ofList [(c.toNat / 16).digitChar, (c.toNat % 16).digitChar])
   else none

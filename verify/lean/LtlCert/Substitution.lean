@@ -98,7 +98,7 @@ def fill (holes : Memo HolesIn) (context filler : Term) :
       | _ => none)
     fun t below =>
       if isHole : t.op = .hole then pure ⟨filler, fun e => by simp only [t.value_eq, isHole]; rfl⟩
-      else rebuild t below fun e ps => (Op.apply_filled isHole e _ ps).symm
+      else rebuild t below.images fun e ps => (Op.apply_filled isHole e _ ps).symm
 
 /-- What some names stand for. -/
 structure Binding where
@@ -118,31 +118,40 @@ def Binding.env (b : Binding) (e : Env) : Env where
     · exact e.isContext name
   hole := e.hole
 
-def Binding.binds (b : Binding) : Op → Bool
-  | .atom name => (b.atom name).isSome
-  | .context name => (b.context name).isSome
-  | _ => false
-
-theorem Binding.apply_unbound {b : Binding} {op : Op} (h : ¬ b.binds op) (e : Env) (ps : List Signal) :
-    op.apply e ps = op.apply (b.env e) ps := by
-  unfold Op.apply; split <;> simp_all [Binding.binds, Binding.env]
+/-- The image of a term under a binding, from those of its operands. -/
+def Binding.node (b : @& Binding) (holes : @& Memo HolesIn) (t : @& Term) (new : Images b.env t.args) :
+    Build (Image b.env t) :=
+  match hOp : t.op with
+  | .atom name =>
+    match h : b.atom name with
+    | some value => pure ⟨value, fun e => by simp [t.value_eq, hOp, Op.apply, Binding.env, h]⟩
+    | none => rebuild t new (by simp [hOp, Op.apply, Binding.env, h])
+  | .context name =>
+    match h : b.context name, new with
+    | some c, ⟨[filler], same⟩ =>
+      return (← fill holes c.1 filler).cast fun e => by
+        simp only [t.value_eq, hOp, ← same e]
+        simp [Op.apply, Binding.env, h]
+    | _, _ => invalid s!"the instance lacks the context {name}"
+  | .const _ | .hole | .unary _ | .binary _ | .junction _ | .limit _ =>
+    rebuild t new fun e ps => by rw [hOp]; unfold Op.apply; split <;> first | rfl | contradiction
 
 /-- Replace all the names of `b` at once. -/
 def substitute (holes : Memo HolesIn) (b : Binding) (t : Term) :
     StateT (Memo (Image b.env)) Build (Image b.env t) :=
-  fold (fun _ => none) (t := t) fun t below =>
-    if bound : b.binds t.op then
-      match t, below, bound with
-      | .mk _ (.atom name) _, _, bound =>
-        pure ⟨(b.atom name).get bound, fun e => by
-          obtain ⟨t, ht⟩ := Option.isSome_iff_exists.mp bound
-          simp [Term.value, Op.apply, Binding.env, ht]⟩
-      | .mk _ (.context name) [_], .cons filler .nil, bound =>
-        return (← fill holes ((b.context name).get bound).1 filler.1).cast fun e => by
-          obtain ⟨c, hc⟩ := Option.isSome_iff_exists.mp bound
-          simp only [filler.2 e]
-          simp [Term.value, Op.apply, Binding.env, hc]
-      | _, _, _ => malformed "a context must have one operand"
-    else rebuild t below (b.apply_unbound bound)
+  fold (fun _ => none) (fun t below => b.node holes t below.images) t
+
+mutual
+/-- The same without a memo, which is faster on a term as small as a rule. -/
+def instantiate (holes : @& Memo HolesIn) (b : @& Binding) (t : Term) : Build (Image b.env t) := do
+  b.node holes t (← instantiateEach holes b t.args)
+termination_by sizeOf t
+decreasing_by cases t; simp [Term.args]; omega
+
+def instantiateEach (holes : @& Memo HolesIn) (b : @& Binding) : (ts : @& List Term) → Build (Images b.env ts)
+  | [] => return ⟨[], fun _ => rfl⟩
+  | t :: ts => return .cons (← instantiate holes b t) (← instantiateEach holes b ts)
+termination_by ts => sizeOf ts
+end
 
 end LtlCert

@@ -61,28 +61,29 @@ structure Table where
   consistent : ∀ e ν, Agrees rows e ν → ∀ n row, rows[n]? = some row →
     holds ν row.lit = ν n ∧ row.operands.map (holds ν ·.1) = row.args.map (·.value e)
 
+def badReference {α} : Build α := malformed "it must refer to earlier nodes by their numbers"
+
 namespace Table
 
 def empty : Table := ⟨#[], by simp⟩
 
-/-- The terms and the literals of some rows. -/
-def lookup (table : Table) : List Nat → Option
-    { found : List Term × List Now //
-      ∀ e ν, Agrees table.rows e ν → found.2.map (holds ν ·.1) = found.1.map (·.value e) }
-  | [] => some ⟨([], []), fun _ _ _ => rfl⟩
-  | n :: refs =>
-    match h : table.rows[n]?, table.lookup refs with
-    | some row, some ⟨(terms, lits), rest⟩ => some ⟨(row.term :: terms, row.lit :: lits), fun e ν agrees => by
-        simp only [List.map, (table.consistent e ν agrees n row h).1, agrees n row h, rest e ν agrees]⟩
-    | _, _ => none
+def termAt (table : @& Table) (n : Nat) : Term := if h : n < table.rows.size then table.rows[n].term else default
+
+def literalAt (table : @& Table) (n : Nat) : Now := if h : n < table.rows.size then table.rows[n].lit else .node n
+
+theorem holds_literalAt {table : Table} {e ν n} (agrees : Agrees table.rows e ν) (h : n < table.rows.size) :
+    holds ν (table.literalAt n) = (table.termAt n).value e := by
+  have row := Array.getElem?_eq_getElem h
+  simp [literalAt, termAt, h, (table.consistent e ν agrees n _ row).1, agrees n _ row]
 
 def literalOf (n : Nat) : Op → List Now → Now
   | .unary .not, [operand] => operand.neg
   | _, _ => .node n
 
 def push (table : Table) (op : Op) (refs : List Nat) : Build Table := do
-  let some ⟨(args, operands), found⟩ := table.lookup refs
-    | malformed "it must refer to earlier nodes by their numbers"
+  let .isTrue earlier := decEq (refs.all (· < table.rows.size)) true | badReference
+  let args := refs.map table.termAt
+  let operands := refs.map table.literalAt
   let term ← make op args
   let row : Row := { op, args, term, refs, operands, lit := literalOf table.rows.size op operands }
   return ⟨table.rows.push row, fun e ν agrees n other h => by
@@ -90,13 +91,15 @@ def push (table : Table) (op : Op) (refs : List Nat) : Build Table := do
     rw [Array.getElem?_push] at h
     split at h
     · obtain rfl := Option.some.inj h
-      have operands_eq := found e ν before
+      have operands_eq : operands.map (holds ν ·.1) = args.map (·.value e) := by
+        simp only [operands, args, List.map_map]
+        exact List.map_congr_left fun n hn => holds_literalAt before (by simp_all)
       have value_eq := (agrees n row (by grind)).trans (term.2 e)
       refine ⟨?_, operands_eq⟩
       show holds ν (literalOf table.rows.size op operands) = ν n
-      simp only [] at operands_eq value_eq
+      simp only [] at value_eq
       rw [← operands_eq] at value_eq
-      clear_value row
+      clear_value row operands
       unfold literalOf
       split
       · exact Signal.ext fun i => by simp [value_eq, Op.apply, Unary.apply]

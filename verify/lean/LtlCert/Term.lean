@@ -6,7 +6,7 @@ import LtlCert.Semantics
 
 The checker works on terms: formulas with shared subformulas, with `&` and `|` of any width, and
 with holes. `Pool.lean` gives each term a number of its own, so that comparing and hashing take
-constant time. No proof relies on those numbers.
+constant time. No proof relies on those numbers, or on anything else in a tag.
 -/
 
 namespace LtlCert
@@ -34,12 +34,16 @@ instance : Hashable Op where
     | .binary op => 16 + op.ctorIdx.toUInt64
     | .atom name | .context name => hash name
 
+/-- Twice the term's number, and one more if it has a hole. -/
+abbrev Tag := Nat
+
 inductive Term
-  | mk (id : Nat) (op : Op) (args : List Term)
+  | mk (tag : Tag) (op : Op) (args : List Term)
 
 namespace Term
 
-@[inline] def id : Term → Nat | mk id _ _ => id
+@[inline] def tag : Term → Nat | mk tag _ _ => tag
+@[inline] def hasHole (t : Term) : Bool := t.tag % 2 == 1
 @[inline] def op : Term → Op | mk _ op _ => op
 @[inline] def args : Term → List Term | mk _ _ args => args
 
@@ -71,9 +75,9 @@ termination_by sizeOf ss
 end
 
 @[inline] instance : DecidableEq Term := fun s t =>
-  if h : s.id = t.id then decEq s t else isFalse fun e => h (e ▸ rfl)
+  if h : s.tag = t.tag then decEq s t else isFalse fun e => h (e ▸ rfl)
 
-instance : Hashable Term := ⟨fun t => t.id.toUInt64⟩
+instance : Hashable Term := ⟨fun t => t.tag.toUInt64⟩
 
 theorem sizeOf_lt {a t : Term} (h : a ∈ t.args) : sizeOf a < sizeOf t := by
   cases t

@@ -11,27 +11,27 @@ namespace LtlCert
 
 abbrev Text := Array Char
 
+/-- The first spelling that matches is taken, so none may stand before a longer one that starts with it. -/
 def spellings {α} (table : List (α × String)) : List (List Char × α) :=
-  let all := table.flatMap fun (op, row) => (row.toList.splitOn ' ').map (·, op)
-  all.mergeSort (·.1.length ≥ ·.1.length)
+  table.flatMap fun (op, row) => (row.toList.splitOn ' ').map (·, op)
 
 def prefixSymbols : List (List Char × Unary) :=
   spellings [(.not, "! ~ ¬"), (.X, "() ○ ◯ Ⓧ"), (.F, "<> ◇ ⋄ ♢"), (.G, "[] □ ⬜ ◻")]
 
 def infixSymbols : List (List Char × Binary) :=
-  spellings [(.and, "& && /\\ * ∧ ∩"), (.or, "| || \\/ + ∨ ∪"), (.implies, "-> --> => → ⟶ ⇒ ⟹"),
+  spellings [(.and, "&& & /\\ * ∧ ∩"), (.or, "|| | \\/ + ∨ ∪"), (.implies, "-> --> => → ⟶ ⇒ ⟹"),
     (.iff, "<-> <--> <=> ↔ ⇔ ⟷ ⟺"), (.xor, "^ ⊕"), (.U, "U"), (.W, "W"), (.R, "R V"), (.M, "M")]
 
 /-- These are operators only where no letter follows. -/
 def infixWords : List (List Char × Binary) := spellings [(.xor, "xor"), (.S, "S"), (.T, "T")]
 
 /-- Python's `\s`. -/
-def isSpace (c : Char) : Bool :=
+@[inline] def isSpace (c : Char) : Bool :=
   let n := c.val
   if n < 0x80 then n == 32 || (9 ≤ n && n ≤ 13) || (0x1c ≤ n && n ≤ 0x1f)
   else (0x2000 ≤ n && n ≤ 0x200a) || [0x85, 0xa0, 0x1680, 0x2028, 0x2029, 0x202f, 0x205f, 0x3000].contains n
 
-def isLetter (c : Char) : Bool := c.isAlphanum || c == '_' || c == '.'
+@[inline] def isLetter (c : Char) : Bool := c.isAlphanum || c == '_' || c == '.'
 
 /-- What stands where an operand is due. -/
 inductive Opening
@@ -58,7 +58,7 @@ inductive Sequel
   | nothing
 
 namespace Text
-variable (text : Text)
+variable (text : @& Text)
 
 @[inline] def peek (i : Nat) : Char := text.getD i '\x00'
 
@@ -67,7 +67,7 @@ variable (text : Text)
 
 def skipSpace (i : Nat) : Nat := text.skip (fun c => isSpace c || c == '\u200b' || c == '\ufeff') i
 
-def has (i : Nat) : List Char → Bool
+def has (i : Nat) : @& List Char → Bool
   | [] => true
   | c :: rest => text.peek i == c && has (i + 1) rest
 
@@ -81,7 +81,7 @@ def wordEnds (i : Nat) : Bool := !isLetter (text.peek i)
 def slice (start stop : Nat) : String := text.foldl String.push "" start stop
 
 def isReserved (i : Nat) : Bool :=
-  ("UWRMV".toList.contains (text.peek i) && text.wordEnds (i + 1)) ||
+  ((text.peek i matches 'U' | 'W' | 'R' | 'M' | 'V') && text.wordEnds (i + 1)) ||
   (text.has i "xor".toList && text.wordEnds (i + 3))
 
 /-- The position after the closing quote, in a name that goes on at `i`. -/
@@ -102,7 +102,7 @@ def afterComment (i : Nat) (depth : Nat := 0) : Option Nat :=
   else none
 
 /-- The token that starts at `i`, and its end. -/
-def opening (i : Nat) : Opening × Nat :=
+@[inline] def opening (i : Nat) : Opening × Nat :=
   let c := text.peek i
   if c.isAlpha || c == '_' || c == '.' then
     let isFalse := text.hasInAnyCase i "false".toList
@@ -123,7 +123,7 @@ def opening (i : Nat) : Opening × Nat :=
   else (prefixSymbols.find? (text.has i ·.1)).elim (.nothing, i) fun (s, op) => (.operator op, i + s.length)
 
 /-- The token that starts at `i`, and its end. -/
-def sequel (i : Nat) : Sequel × Nat :=
+@[inline] def sequel (i : Nat) : Sequel × Nat :=
   let c := text.peek i
   if c == ')' || text.has i "|->".toList || text.has i "|=>".toList then (.stop, i)
   else match infixSymbols.find? (text.has i ·.1) <|>
