@@ -85,7 +85,7 @@ def readStatement (maxRange : Nat) (json : Json) : Build (Statement × Nat) := d
     | "implies" => pure .implies
     | "equivalent" => pure .equivalent
     | "rule" => pure .rule
-    | other => malformed s!"the certificate makes the unknown claim '{other.take 40}'"
+    | other => malformed s!"the certificate makes the unknown claim {quoted other}"
   let dialect := ⟨subject = .rule, maxRange⟩
   let lhs ← json.formula dialect "input"
   let rhs ← if subject = .satisfiable then pure lhs else json.formula dialect "output"

@@ -27,7 +27,7 @@ def Classes.find (classes : Classes) (t : Term) : (fuel : Nat) → { root // Equ
 abbrev Derive := StateT Classes (StateT (Memo HolesIn) Build)
 
 @[inline] def representative (t : Term) : Derive { root // Equiv t root } := fun classes =>
-  pure (classes.find t classes.size)
+  if classes.contains t then pure (classes.find t classes.size) else pure (⟨t, fun _ => rfl⟩, classes)
 
 /-- Fail with `fault` unless the two terms are in one class. -/
 @[inline] def connected (s t : Term) (fault : Unit → String) : Derive (PLift (Equiv s t)) := do
@@ -137,9 +137,9 @@ def ruleStep (ledger : Ledger) (name : String) (values : List Term)
     join lhs rhs fun e => by rw [lhs.2, rhs.2]; exact rule.valid _ (conditions e)
 
 def Step.label : Step → String
-  | .rule name _ _ => String.ofList (name.toList.take 60)
-  | .operands _ _ => "operands"
-  | .substitution _ _ _ => "substitution"
+  | .rule name _ _ => quoted name
+  | .operands _ _ => "'operands'"
+  | .substitution _ _ _ => "'substitution'"
 
 def Step.check (ledger : Ledger) : Step → Derive Unit
   | .rule name values stated => ruleStep ledger name values stated
@@ -149,6 +149,6 @@ def Step.check (ledger : Ledger) : Step → Derive Unit
 def derive (ledger : Ledger) (steps : Array Step) : Derive Unit :=
   -- `within` goes inside the states: a handler around them would keep a copy of each alive.
   steps.size.forM fun index _ classes holes =>
-    within (fun _ => s!"step {index + 1} ('{steps[index].label}')") (steps[index].check ledger classes holes)
+    within (fun _ => s!"step {index + 1} ({steps[index].label})") (steps[index].check ledger classes holes)
 
 end LtlCert

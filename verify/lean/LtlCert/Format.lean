@@ -42,16 +42,16 @@ def Json.formula (json : Json) (dialect : Dialect) (key : String) : Build Term :
 def Json.formulas (json : Json) (dialect : Dialect) (key : String) : Build (List Term) := do
   (← json.field key strings).mapM (readText dialect key)
 
-def Unary.names : List (Unary × String) :=
-  [(.not, "!"), (.X, "X"), (.F, "F"), (.G, "G"), (.Y, "Y"), (.Z, "Z"), (.O, "O"), (.H, "H")]
+def Unary.name : Unary → String
+  | .not => "!" | .X => "X" | .F => "F" | .G => "G" | .Y => "Y" | .Z => "Z" | .O => "O" | .H => "H"
 
-def Binary.names : List (Binary × String) :=
-  [(.and, "&"), (.or, "|"), (.implies, "->"), (.iff, "<->"), (.xor, "xor"),
-    (.U, "U"), (.W, "W"), (.R, "R"), (.M, "M"), (.S, "S"), (.T, "T")]
+def Binary.name : Binary → String
+  | .and => "&" | .or => "|" | .implies => "->" | .iff => "<->" | .xor => "xor"
+  | .U => "U" | .W => "W" | .R => "R" | .M => "M" | .S => "S" | .T => "T"
 
-/-- Later entries win, so `&` and `|` are junctions. -/
 def operators : Std.HashMap String Op := .ofList <|
-  Unary.names.map (fun (op, name) => (name, .unary op)) ++ Binary.names.map (fun (op, name) => (name, .binary op)) ++
+  [Unary.not, .X, .F, .G, .Y, .Z, .O, .H].map (fun op => (op.name, .unary op)) ++
+  [Binary.implies, .iff, .xor, .U, .W, .R, .M, .S, .T].map (fun op => (op.name, .binary op)) ++
   [("&", .junction true), ("|", .junction false), ("GF", .limit true), ("FG", .limit false),
     ("1", .const true), ("0", .const false), ("hole", .hole)]
 
@@ -68,7 +68,7 @@ def Op.takes (count : Nat) : Op → Bool
     if let ("context", true, [.string context, .nat filler]) := (name, contexts, operands) then
       return (.context context, [filler])
     let some op := (operators.get? name).filter (·.takes operands.length)
-      | malformed s!"there is no operator '{name.take 40}' with {operands.length} operands"
+      | malformed s!"there is no operator {quoted name} with {operands.length} operands"
     let some refs := Json.nats? operands | badReference
     return (op, refs)
   | _ => malformed "it must be a list that starts with an operator"
@@ -85,8 +85,9 @@ def readTable (json : Json) (contexts : Bool) : Build Table := do
 @[inline] def Table.at (table : Table) (reference : Json) : Build Row :=
   (reference.nat?.bind (table.rows[·]?)).elim badReference pure
 
-def Table.terms (table : Table) (references : List Json) : Build (List Term) :=
-  references.mapM fun reference => return (← table.at reference).term
+@[inline] def Table.terms (table : Table) (references : List Json) : Build (List Term) :=
+  if references.all (·.nat?.any (· < table.rows.size)) then pure (references.map (table.termAt <| ·.nat?.getD 0))
+  else badReference
 
 def inPairs {α} (done : Array (α × α)) : List α → Option (List (α × α))
   | [] => done.toList
@@ -112,7 +113,7 @@ def readOldStep (table : Table) (row : Json) : Build Step := do
   let name ← row.field "op" aString "it"
   let side (key : String) : Build Node := do
     let (op, refs) ← readNode false (.string name :: (← row.field key aList "it"))
-    if refs.isEmpty then malformed s!"there is no operator '{name}' with such operands"
+    if refs.isEmpty then malformed s!"there is no operator {quoted name} with such operands"
     let args ← table.terms (refs.map .nat)
     return ⟨op, args, ← make op args⟩
   return .operands (← side "lhs") (← side "rhs")
@@ -153,11 +154,11 @@ def readForm : String → Build Form
   | "primal" => return .primal
   | "dual" => return .dual
   | "delta2" => return .delta 2
-  | other => malformed s!"the certificate claims the unknown form '{other.take 40}'"
+  | other => malformed s!"the certificate claims the unknown form {quoted other}"
 
 def readClass (name : String) : Build Form :=
   let classes : List (String × Form) := [("Δ0", .delta 0), ("Σ1", .sigma 1), ("Π1", .pi 1), ("Δ1", .delta 1),
     ("Σ2", .sigma 2), ("Π2", .pi 2), ("Δ2", .delta 2)]
-  (classes.lookup name).elim (malformed s!"the certificate claims the unknown class '{name.take 40}'") pure
+  (classes.lookup name).elim (malformed s!"the certificate claims the unknown class {quoted name}") pure
 
 end LtlCert

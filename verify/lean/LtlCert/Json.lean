@@ -75,13 +75,16 @@ def escape : Reader Char := fun i =>
     | some c => .ok c (i + 1)
     | none => .error "invalid escape" i
 
+def oneLetter : Array String := (Array.range 128).map (Char.ofNat · |>.toString)
+
 /-- The rest of a string, after its opening quote and the part that is `done`. -/
 def stringFrom (done : String) : (fuel : Nat) → Reader String
   | 0 => throw "unterminated string"
   | fuel + 1 => do
     let start ← get
     let stop := skip text (fun c => c != '"' && c != '\\') start
-    let some part := String.fromUTF8? (text.extract start stop) | throw "invalid UTF-8"
+    let some part := if stop == start + 1 then oneLetter[(peek text start).toNat]?
+      else String.fromUTF8? (text.extract start stop) | throw "invalid UTF-8"
     let done := if done.isEmpty then part else done ++ part
     set (stop + 1)
     match peek text stop with
@@ -99,6 +102,8 @@ def words : List (List Char × Json) :=
   ["null", "NaN", "Infinity", "-Infinity"].map (·.toList, .other)
 
 def maxDepth := 1000
+
+def shortNumbers : Array Json := (Array.range 10000).map .nat
 
 mutual
 def value (depth : Nat) : (fuel : Nat) → Reader Json
@@ -119,6 +124,15 @@ def value (depth : Nat) : (fuel : Nat) → Reader Json
 def items (depth : Nat) (done : List Json) : (fuel : Nat) → Reader Json
   | 0 => throw "expecting value"
   | fuel + 1 => do
+    let start ← get
+    let stop := skip text Char.isDigit start
+    -- Most of a certificate is short numbers in lists.
+    let isShort := start < stop && stop ≤ start + 4 && (stop == start + 1 || peek text start != '0')
+    if isShort && (peek text stop == ',' || peek text stop == ']') then
+      let done := shortNumbers.getD (digits text 0 start stop) .other :: done
+      set (stop + 1)
+      if peek text stop == ',' then items depth done fuel else return .array done.reverse
+    else
     let done := (← value depth fuel) :: done
     if ← takes text ',' then items depth done fuel
     else if ← takes text ']' then return .array done.reverse
@@ -158,7 +172,7 @@ def object? : Json → Option (List (String × Json)) | .object fields => fields
 /-- An array, all of whose items are of one kind. -/
 def list? {α} (item? : Json → Option α) (json : Json) : Option (List α) := json.array?.bind (·.mapM item?)
 
-def nats? (items : List Json) : Option (List Nat) :=
+@[inline] def nats? (items : @& List Json) : Option (List Nat) :=
   if items.all (· matches .nat _) then some (items.map (·.nat?.getD 0)) else none
 
 end Json

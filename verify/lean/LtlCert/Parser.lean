@@ -47,7 +47,7 @@ def Operand.parts (isAnd : Bool) (rest : List Term) : Operand → Build (List Te
     if own == isAnd then left.parts own (← right.parts own rest)
     else return (← LtlCert.term (.junction own) (← left.parts own (← right.parts own []))) :: rest
 
-def Operand.finish : Operand → Build Term
+@[inline] def Operand.finish : Operand → Build Term
   | .term t => pure t
   | junction@(.growing isAnd _ _) => do LtlCert.term (.junction isAnd) (← junction.parts isAnd [])
 
@@ -65,18 +65,18 @@ def expand (dialect : Dialect) (op : Unary) (operand : Term) (low : Nat) (high :
   low.foldM (init := window) fun _ _ later => term (.unary .X) [later]
 
 /-- Apply the pending operators that are above a level. -/
-def reduce (dialect : Dialect) (above : Nat) (last : Operand) : List Pending → Parse (Operand × List Pending)
+def reduce (dialect : @& Dialect) (above : Nat) (last : Operand) : List Pending → Parse (Operand × List Pending)
   | [] => return (last, [])
-  | top :: pending => do
-    if top.level ≤ above then return (last, top :: pending)
-    let applied : Operand ← match top with
-      | .bracket _ => pure last
-      | .prefixed op none => .term <$> term (.unary op) [← last.finish]
-      | .prefixed op (some (low, high)) => .term <$> expand dialect op (← last.finish) low high
-      | .infixed .and left => pure (.growing true left last)
-      | .infixed .or left => pure (.growing false left last)
-      | .infixed op left => .term <$> term (.binary op) [← left.finish, ← last.finish]
-    reduce dialect above applied pending
+  | all@(top :: pending) => do
+    if top.level ≤ above then return (last, all)
+    let built (t : Term) := reduce dialect above (.term t) pending
+    match top with
+    | .bracket _ => return (last, all)
+    | .prefixed op none => built (← term (.unary op) [← last.finish])
+    | .prefixed op (some (low, high)) => built (← expand dialect op (← last.finish) low high)
+    | .infixed .and left => reduce dialect above (.growing true left last) pending
+    | .infixed .or left => reduce dialect above (.growing false left last) pending
+    | .infixed op left => built (← term (.binary op) [← left.finish, ← last.finish])
 
 def unescaped (done : String) : List Char → String
   | '\\' :: c :: rest | c :: rest => unescaped (done.push c) rest
@@ -88,68 +88,67 @@ def Text.expected {α} (text : Text) (i : Nat) (what : String) : Parse α :=
   malformed <| s!"column {i + 1}: " ++
     if i < text.size then s!"found '{text.peek i}', expected {what}" else s!"the formula ends too early: expected {what}"
 
-/-- Where the parser stands. After an operand it has that `last`, and after an atom it takes a suffix. -/
-structure Cursor where
-  position : Nat
-  pending : List Pending
-  last : Option Operand := none
-  takesSuffix : Bool := false
-
 def Text.commentEnd (text : Text) (i : Nat) : Parse Nat :=
   (text.afterComment i).elim (text.expected text.size "the '*/' that closes a comment") pure
 
-/-- Read one token where an operand is due. -/
-@[inline] def beforeOperand (dialect : Dialect) (text : Text) (position : Nat) (pending : List Pending) : Parse Cursor := do
-  let start := text.skipSpace position
-  let (token, stop) := text.opening start
-  let push (top : Pending) (position := stop) : Parse Cursor := return { position, pending := top :: pending }
-  let leaf (op : Op) (isAtom : Bool) : Parse Cursor := return ⟨stop, pending, Operand.term (← term op []), isAtom⟩
-  let opensAt (i : Nat) := text.peek i == '[' && text.peek (i + 1) != ']'
-  match token with
-  | .bracket => push (.bracket none)
-  | .operator op => push (.prefixed op)
-  | .temporal op =>
-    let bracket := text.skipSpace stop
-    if !opensAt bracket then push (.prefixed op) else
-    let some (bounds, stop) := text.range op bracket | text.expected bracket "a range as in X[2] or F[1:3]"
-    push (.prefixed op bounds) stop
-  | .const value => leaf (.const value) false
-  | .name =>
-    let name := text.slice start stop
-    if dialect.contexts && opensAt stop then push (.bracket name) (stop + 1) else
-    match (if stop = start + 1 then pastOperators.lookup name else none).filter fun _ => text.isPastPrefix dialect.contexts false stop text.size with
-    | some op => push (.prefixed op)
-    | none => leaf (.atom name) true
-  | .quoted => leaf (.atom (unescaped "" (text.extract (start + 1) (stop - 1)).toList)) true
-  | .comment => return { position := ← text.commentEnd start, pending }
-  | .reserved | .nothing => text.expected start "a formula (an atom, a constant, '(' or a prefix operator)"
+variable (dialect : @& Dialect) (text : @& Text)
 
-def parseFrom (dialect : Dialect) (text : Text) (cursor : Cursor) : (fuel : Nat) → Parse Term
-  | 0 => text.expected cursor.position "the end of the formula"
+mutual
+/-- Read on from a position where an operand is due. -/
+def beforeOperand (position : Nat) (pending : List Pending) : (fuel : Nat) → Parse Term
+  | 0 => text.expected position "the end of the formula"
   | fuel + 1 => do
-    let some last := cursor.last
-      | parseFrom dialect text (← beforeOperand dialect text cursor.position cursor.pending) fuel
-    let start := text.skipSpace cursor.position
-    match text.sequel start, cursor.takesSuffix with
-    | (.operator op, position), _ =>
-      let (left, pending) ← reduce dialect op.above last cursor.pending
-      parseFrom dialect text { position, pending := .infixed op left :: pending } fuel
-    | (.comment, _), _ => parseFrom dialect text { cursor with position := ← text.commentEnd start } fuel
-    | (.suffix value, stop), true =>
-      let last ← if value then pure last else .term <$> term (.unary .not) [← last.finish]
-      parseFrom dialect text ⟨stop, cursor.pending, last, false⟩ fuel
+    let start := text.skipSpace position
+    let (token, stop) := text.opening start
+    let opensAt (i : Nat) := text.peek i == '[' && text.peek (i + 1) != ']'
+    match token with
+    | .bracket => beforeOperand stop (.bracket none :: pending) fuel
+    | .operator op => beforeOperand stop (.prefixed op :: pending) fuel
+    | .temporal op =>
+      let bracket := text.skipSpace stop
+      if !opensAt bracket then beforeOperand stop (.prefixed op :: pending) fuel else
+      let some (bounds, stop) := text.range op bracket | text.expected bracket "a range as in X[2] or F[1:3]"
+      beforeOperand stop (.prefixed op bounds :: pending) fuel
+    | .const value => afterOperand stop pending (.term (← term (.const value) [])) false fuel
+    | .name =>
+      let name := text.slice start stop
+      if dialect.contexts && opensAt stop then beforeOperand (stop + 1) (.bracket name :: pending) fuel else
+      let past := if stop = start + 1 then pastOperators.lookup name else none
+      match past.filter fun _ => text.isPastPrefix dialect.contexts false stop text.size with
+      | some op => beforeOperand stop (.prefixed op :: pending) fuel
+      | none => afterOperand stop pending (.term (← term (.atom name) [])) true fuel
+    | .quoted =>
+      let name := unescaped "" (text.extract (start + 1) (stop - 1)).toList
+      afterOperand stop pending (.term (← term (.atom name) [])) true fuel
+    | .comment => beforeOperand (← text.commentEnd start) pending fuel
+    | .reserved | .nothing => text.expected start "a formula (an atom, a constant, '(' or a prefix operator)"
+
+/-- Read on after the operand `last`. Only an atom takes a suffix. -/
+def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isAtom : Bool) : (fuel : Nat) → Parse Term
+  | 0 => text.expected position "the end of the formula"
+  | fuel + 1 => do
+    let start := text.skipSpace position
+    match text.sequel start, isAtom with
+    | (.operator op, stop), _ =>
+      let (left, pending) ← reduce dialect op.above last pending
+      beforeOperand stop (.infixed op left :: pending) fuel
+    | (.comment, _), _ => afterOperand (← text.commentEnd start) pending last isAtom fuel
+    | (.suffix true, stop), true => afterOperand stop pending last false fuel
+    | (.suffix false, stop), true => afterOperand stop pending (.term (← term (.unary .not) [← last.finish])) false fuel
     | _, _ =>
-      match ← reduce dialect 0 last cursor.pending with
-      | (inner, .bracket context :: pending) =>
-        let closer := if context.isSome then ']' else ')'
-        if text.peek start != closer then text.expected start s!"an operator or '{closer}'"
-        let last ← context.elim (pure inner) fun name => do .term <$> term (.context name) [← inner.finish]
-        parseFrom dialect text ⟨start + 1, pending, last, false⟩ fuel
+      match ← reduce dialect 0 last pending with
+      | (inner, .bracket none :: pending) =>
+        if text.peek start != ')' then text.expected start "an operator or ')'"
+        else afterOperand (start + 1) pending inner false fuel
+      | (inner, .bracket (some name) :: pending) =>
+        if text.peek start != ']' then text.expected start "an operator or ']'"
+        else afterOperand (start + 1) pending (.term (← term (.context name) [← inner.finish])) false fuel
       | (whole, _) =>
         if start < text.size then text.expected start "an operator or the end of the formula" else whole.finish
+end
 
-def parseFormula (dialect : Dialect) (source : String) : Build Term :=
-  let text : Text := source.foldl Array.push (.emptyWithCapacity source.utf8ByteSize)
-  (parseFrom dialect text { position := 0, pending := [] } (text.size + 2)).run' 0
+def parseFormula (source : String) : Build Term :=
+  let text : Text := .of source
+  (beforeOperand dialect text 0 [] (text.size + 2)).run' 0
 
 end LtlCert

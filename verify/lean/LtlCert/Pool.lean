@@ -41,6 +41,9 @@ abbrev Build := EStateM Fault Pool
 def malformed {m α} [MonadExcept Fault m] (message : String) : m α := throw (.malformed message)
 def invalid {m α} [MonadExcept Fault m] (message : String) : m α := throw (.invalid message)
 
+/-- The start of a name that a message repeats. -/
+def quoted (name : String) : String := s!"'{String.ofList (name.toList.take 60)}'"
+
 /-- Run `action`, and say in any failure where it happened. -/
 @[inline] def within {m α} [MonadExcept Fault m] (place : Unit → String) (action : m α) : m α :=
   tryCatch action fun
@@ -70,7 +73,10 @@ def intern (op : Op) (args : List Term) : Build (Applied op args) := fun pool =>
   internFrom op args pool (pool.buckets.getD (slotOf pool.buckets.size op args) [])
 
 /-- The conjuncts or the disjuncts of a term, which may be the only one. -/
-def Term.operands (isAnd : Bool) (t : Term) : List Term := if t.op = .junction isAnd then t.args else [t]
+@[inline] def Term.operands (isAnd : Bool) (t : Term) : List Term :=
+  match t.op with
+  | .junction own => if own = isAnd then t.args else [t]
+  | _ => [t]
 
 /-- The union of two sets, as lists in the order of the tags. -/
 def union : List Term → List Term → List Term
@@ -107,7 +113,9 @@ theorem junction_flatten (isAnd : Bool) (args : List Term) (e : Env) :
   have one (t : Term) (i) : t.value e i ↔ junction isAnd ((t.operands isAnd).map (·.value e)) i := by
     unfold Term.operands
     split
-    · rw [t.value_eq, ‹t.op = _›]; rfl
+    · split
+      · subst_vars; rw [t.value_eq, ‹t.op = _›]; rfl
+      · simp [junction]
     · simp [junction]
   refine Signal.ext fun i => ?_
   cases isAnd <;> simp [junction_map, mem_flatten] at one ⊢ <;> grind

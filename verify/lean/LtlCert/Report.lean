@@ -9,25 +9,29 @@ JSON object.
 
 namespace LtlCert
 
-@[inline] def escaped (escape : Char → Option String) (text : String) : String :=
-  if text.all (escape · |>.isNone) then "\"" ++ text ++ "\"" else
-  (text.foldl (fun out c => match escape c with | some code => out ++ code | none => out.push c) "\"").push '"'
+/-- Whether the test holds of each byte. This is several times faster than `String.all`. -/
+@[inline] def allBytes (text : String) (test : Char → Bool) : Bool :=
+  let bytes := text.toUTF8
+  Json.skip bytes test 0 == bytes.size
+
+/-- The text in quotes, with a `code` for each of the ASCII characters that are `special`. -/
+@[inline] def escaped (text : String) (special : Char → Bool) (code : Char → String) : String :=
+  if allBytes text (!special ·) then "\"" ++ text ++ "\""
+  else (text.foldl (fun out c => if special c then out ++ code c else out.push c) "\"").push '"'
 
 /-- An atom goes in quotes unless it can only be read as that atom. -/
 def atomText (name : String) : String :=
-  let isBare := name.all isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !(c matches 'F' | 'G' | 'X')
+  let isBare := allBytes name isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !(c matches 'F' | 'G' | 'X')
   let isWord := match name.utf8ByteSize with
     | 1 => name.front?.any (· matches 'U' | 'W' | 'R' | 'M' | 'V' | 'Y' | 'Z' | 'O' | 'H' | 'S' | 'T')
     | 4 | 5 => name.front?.any (· matches 't' | 'T' | 'f') && ["true", "false"].contains name.toLower
     | _ => name == "xor" || name == "first_match"
   if isBare && !isWord then name
-  else escaped (fun c => if c == '"' || c == '\\' then some (String.ofList ['\\', c]) else none) name
+  else escaped name (fun c => c == '"' || c == '\\') "\\".push
 
 /-- Sharing lets a short text stand for a huge tree. Past this many bytes, `…` stands for the rest. -/
 def longestText := 16000000
 
-def Unary.name (op : Unary) : String := ((Unary.names.find? (·.1 = op)).map (·.2)).getD "?"
-def Binary.name (op : Binary) : String := ((Binary.names.find? (·.1 = op)).map (·.2)).getD "?"
 def Unary.isPast (op : Unary) : Bool := op.kind matches .past
 
 /-- Whether `op p` can be written with nothing between the two. -/
@@ -41,7 +45,7 @@ def Formula.startsLikeOperator : Formula → Bool
   | _ => false
 
 /-- Append a formula to `out`. A binary operator gets brackets unless it is `bare`. -/
-def Formula.write (out : String) (bare : Binary → Bool) (f : Formula) : String :=
+def Formula.write (out : String) (bare : Binary → Bool) (f : @& Formula) : String :=
   if out.utf8ByteSize > longestText then out else
   match f with
   | .const value => out.push (if value then '1' else '0')
@@ -55,17 +59,17 @@ def Formula.write (out : String) (bare : Binary → Bool) (f : Formula) : String
     else p.write (if op.touches p || (p matches .binary ..) then out else out.push ' ') fun _ => false
   | .binary op p q =>
     let left := p.write (if bare op then out else out.push '(') fun _ => false
-    let out := q.write (left.push ' ' ++ op.name ++ " ") fun next => next = op && (op = .and || op = .or)
+    let out := q.write (left.push ' ' ++ op.name ++ " ") <|
+      match op with | .and => (· = .and) | .or => (· = .or) | _ => fun _ => false
     if bare op then out else out.push ')'
 
 def Formula.text (f : Formula) : String :=
   let text := f.write "" fun _ => true
   if text.utf8ByteSize > longestText then text.push '…' else text
 
-def jsonString (text : String) : String := escaped (text := text) fun c =>
-  if c == '"' || c == '\\' then some (String.ofList ['\\', c])
-  else if c.toNat < 32 then some ("\\u00" ++ String.ofList [(c.toNat / 16).digitChar, (c.toNat % 16).digitChar])
-  else none
+def jsonString (text : String) : String :=
+  escaped text (fun c => c == '"' || c == '\\' || c < ' ') fun c =>
+    ("\\u00".push (c.toNat / 16).digitChar).push (c.toNat % 16).digitChar
 
 abbrev Fields := List (String × String)
 

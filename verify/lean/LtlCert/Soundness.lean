@@ -13,4 +13,8 @@ theorem sound (rules line : ByteArray) (maxRange : Nat) (claim : Claim) (notes :
     next proof _ _ => intro accepted; cases accepted; exact proof.down
     all_goals nofun
 
+-- The build fails if the theorem comes to rest on anything but Lean's own three axioms.
+/-- info: 'LtlCert.sound' depends on axioms: [propext, Classical.choice, Quot.sound] -/
+#guard_msgs in #print axioms sound
+
 end LtlCert

@@ -141,17 +141,19 @@ def substitute (holes : Memo HolesIn) (b : Binding) (t : Term) :
     StateT (Memo (Image b.env)) Build (Image b.env t) :=
   fold (fun _ => none) (fun t below => b.node holes t below.images) t
 
-mutual
 /-- The same without a memo, which is faster on a term as small as a rule. -/
-def instantiate (holes : @& Memo HolesIn) (b : @& Binding) (t : Term) : Build (Image b.env t) := do
-  b.node holes t (← instantiateEach holes b t.args)
+def instantiate (holes : @& Memo HolesIn) (b : @& Binding) (t : @& Term) : Build (Image b.env t) :=
+  match h : t.args with
+  | [] => b.node holes t ⟨[], by simp [h]⟩
+  | [p] => do
+    let p ← instantiate holes b p
+    b.node holes t ⟨[p], by simp [h, p.2]⟩
+  | [p, q] => do
+    let p ← instantiate holes b p
+    let q ← instantiate holes b q
+    b.node holes t ⟨[p, q], by simp [h, p.2, q.2]⟩
+  | _ => (substitute holes b t).run' {}
 termination_by sizeOf t
-decreasing_by cases t; simp [Term.args]; omega
-
-def instantiateEach (holes : @& Memo HolesIn) (b : @& Binding) : (ts : @& List Term) → Build (Images b.env ts)
-  | [] => return ⟨[], fun _ => rfl⟩
-  | t :: ts => return .cons (← instantiate holes b t) (← instantiateEach holes b ts)
-termination_by ts => sizeOf ts
-end
+decreasing_by all_goals exact Term.sizeOf_lt (by simp [h])
 
 end LtlCert

@@ -58,6 +58,13 @@ inductive Sequel
   | nothing
 
 namespace Text
+
+def of (source : @& String) : Text :=
+  let rec decode (i : String.Pos.Raw) (text : Text) : (fuel : Nat) → Text
+    | 0 => text
+    | fuel + 1 => if i.atEnd source then text else decode (i.next source) (text.push (i.get source)) fuel
+  decode 0 (.emptyWithCapacity source.utf8ByteSize) source.utf8ByteSize
+
 variable (text : @& Text)
 
 @[inline] def peek (i : Nat) : Char := text.getD i '\x00'
