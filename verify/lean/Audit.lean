@@ -12,9 +12,10 @@ open Lean
 #check @LtlCert.sound
 #print axioms LtlCert.sound
 
-/-- Lean's library defines these outside the logic. The proofs know nothing about them, and need to
-know nothing: they are hash functions, the size of a machine word, and parts of messages. -/
-def primitives : List Name := [``String.hash, ``mixHash, ``System.Platform.getNumBits, ``String.Internal.append]
+/-- Lean's library hides the values of these from the logic, so the theorem holds whatever they are.
+None is `partial`: they are hash functions, the size of a machine word, and two small helpers. -/
+def primitives : List Name :=
+  [``String.hash, ``mixHash, ``System.Platform.getNumBits, ``String.Internal.append, ``Lean.opaqueId]
 
 run_meta do
   let env ← getEnv

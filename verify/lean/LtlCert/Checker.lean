@@ -93,7 +93,8 @@ def readStatement (maxRange : Nat) (json : Json) : Build (Statement × Nat) := d
   return (⟨subject, lhs, rhs, assume ++ (← json.formulas dialect "hypotheses")⟩, assume.length)
 
 def readProof (json : Json) (table : Table) : Build Proof := do
-  let roots := (← json.field "roots" aList).map Json.nat?
+  let some roots := (Json.nats? (← json.field "roots" aList)).filter (·.all (· < table.rows.size))
+    | malformed "the roots must be the numbers of nodes"
   let steps ← readRows "step" (← json.field "steps" aList) (readStep table)
   return ⟨table, steps, roots, ← readRows "clause step" (← json.field "proof" aList) readProofStep⟩
 
@@ -137,6 +138,7 @@ def questionCase (ledger : Ledger) (maxRange : Nat) (json : Json) : Build Case :
     return (← formulas.build s.lhs, ← formulas.build s.rhs, ← formulasFor s.premises)
   let also : Option (Shape × Form × Bool) ←
     if s.subject = .equivalent then readFormClaim json s.rhs else pure none
+  if s.subject = .rule then discard (json.field "rule" aString)
   let table ← readTable json (s.subject = .rule)
   let yes := (s.subject.question p.1 q.1).Yes premises.1 ↔ holds = true
   have yes_iff := yes_iff p.2 q.2 premises.2

@@ -95,8 +95,8 @@ def checkWord (s : Statement) (lasso : Lasso) (contexts : List (String × Term))
 structure Proof where
   table : Table
   steps : Array Step
-  /-- The nodes for the sides and the premises. They are looked up once the steps are known to be valid. -/
-  roots : List (Option Nat)
+  /-- The nodes for the sides and the premises. -/
+  roots : List Nat
   clauseSteps : Array ProofStep
 
 /-- Each environment is part of a model, if the nodes begin with `0` and `Z 0`. -/
@@ -123,11 +123,10 @@ def ProofStep.inRange (limit : Nat) : ProofStep → Bool
   | .refute t proof => t < limit && proof.all (·.literals.all (· < limit))
 
 /-- The literal of the root for a term. -/
-def rootFor (table : Table) (t : Term) (root : Option Nat) :
+def rootFor (table : Table) (t : Term) (n : Nat) :
     Derive { l : Now // ∀ m : Model table, holds m.ν l = t.value m.env } := do
-  let n := root.getD table.rows.size
   match h : table.rows[n]? with
-  | none => malformed "the roots must be the numbers of nodes"
+  | none => badReference
   | some row =>
     let ⟨same⟩ ← connected row.term t fun _ => "the roots are not the formulas that the certificate states"
     return ⟨row.lit, fun m => by rw [(table.consistent _ _ m.agrees n row h).1, m.agrees n row h, same]⟩
@@ -151,9 +150,8 @@ def checkProof (ledger : Ledger) (s : Statement) (proof : Proof) : Build (PLift 
     let sides := if s.subject = .satisfiable then 1 else 2
     if proof.roots.length ≠ sides + s.premises.length then
       invalid "the roots are not the formulas that the certificate states"
-    if proof.roots.any (·.all (· ≥ table.rows.size)) then malformed "the roots must be the numbers of nodes"
-    let ⟨lhs, hLhs⟩ ← rootFor table s.lhs (proof.roots.getD 0 none)
-    let ⟨rhs, hRhs⟩ ← rootFor table s.rhs (proof.roots.getD (sides - 1) none)
+    let ⟨lhs, hLhs⟩ ← rootFor table s.lhs (proof.roots.getD 0 0)
+    let ⟨rhs, hRhs⟩ ← rootFor table s.rhs (proof.roots.getD (sides - 1) 0)
     let scope (m : Model table) := ∀ t ∈ s.premises, ∀ i, s.subject.covers i → t.value m.env i
     let premises : List (Fact scope) ← (s.premises.attach.zip (proof.roots.drop sides)).mapM fun (t, root) => do
       let ⟨l, h⟩ ← rootFor table t.1 root

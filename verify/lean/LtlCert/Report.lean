@@ -34,10 +34,16 @@ def longestText := 16000000
 
 def Unary.isPast (op : Unary) : Bool := op.kind matches .past
 
+/-- Names such as `a` and `g_0`, which are plainly glued to an operator in `GFa`. `Go` is a word. -/
+def isShortName (name : String) : Bool :=
+  let bytes := name.toUTF8
+  (Json.peek bytes 0).isLower && Json.peek bytes 0 != 'o' && Json.peek bytes (bytes.size - 1) != '_' &&
+    Json.skip bytes (fun c => c.isDigit || c == '_') 1 == bytes.size
+
 /-- Whether `op p` can be written with nothing between the two. -/
 def Unary.touches (op : Unary) : Formula → Bool
   | .unary inner _ => op = .not || !(op.isPast || inner.isPast)
-  | .atom name => op = .not || (!op.isPast && name.utf8ByteSize == 1 && name.all Char.isLower)
+  | .atom name => op = .not || (!op.isPast && isShortName name)
   | _ => op = .not
 
 def Formula.startsLikeOperator : Formula → Bool
