@@ -76,10 +76,25 @@ def _check_question(data: dict[str, Any], limits: Limits) -> Result:
         questions.check(statement, data)
     except InvalidStep as fault:
         return replace(stated, message=str(fault))
-    message = _ANSWERS[claim][holds] + " under the assumptions" * (bool(assume) and claim != "rule")
-    message += f", and {'' if statement.in_form else 'not '}in {form} form" if form else ""
-    if (claim == "satisfiable") != holds:
-        return replace(stated, verdict="proved", message=message)
+    proved = replace(stated, verdict="proved", message=answer_of(stated, bool(assume)))
+    return with_word(proved, statement, data) if rests_on_word(proved) else proved
+
+
+def answer_of(stated: Result, has_assumptions: bool) -> str:
+    """What the certificate of a question states, in words."""
+    answer = _ANSWERS[str(stated.claim)][bool(stated.holds)]
+    answer += " under the assumptions" * (has_assumptions and stated.claim != "rule")
+    return answer + (f", and {'' if stated.in_form else 'not '}in {stated.form} form" if stated.form else "")
+
+
+def rests_on_word(stated: Result) -> bool:
+    return (stated.claim == "satisfiable") == stated.holds
+
+
+def with_word(proved: Result, statement: questions.Statement, data: dict[str, Any]) -> Result:
+    """Add the word of an accepted certificate, and a rule's instance, for people to read."""
+    claim, holds, sides, premises, _, _ = statement
+    message = proved.message
     if data.get("arithmetic") is True:
         message += "; the word is confirmed over its atoms, and the values behind its comparisons are Z3's"
     contexts = _contexts(data) if claim == "rule" else {}
@@ -88,8 +103,7 @@ def _check_question(data: dict[str, Any], limits: Limits) -> Result:
     prefix, cycle = (tuple(map(frozenset, data["word"][key])) for key in ("prefix", "cycle"))
     word = shortened(Lasso(tuple(sorted(names)), prefix, cycle))
     return replace(
-        stated,
-        verdict="proved",
+        proved,
         message=message,
         witness=word if holds else None,
         counterexample=None if holds else word,

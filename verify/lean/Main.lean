@@ -37,7 +37,8 @@ def checkAll (rules : ByteArray) (input : IO.FS.Stream) (maxRange : Nat) : IO UI
 def main (arguments : List String) : IO UInt32 := do
   let refuse (message : String) : IO UInt32 := do IO.eprintln message; return 2
   let rules :: file :: rest := arguments | refuse usage
-  let some maxRange := (match rest with | [] => some defaultMaxRange | [n] => n.toNat? | _ => none) | refuse usage
+  let some maxRange := (match rest with | [] => some defaultMaxRange | [n] => n.toNat? | _ => none)
+    | refuse usage
   try
     let input ← if file = "-" then IO.getStdin else .ofHandle <$> IO.FS.Handle.mk file .read
     checkAll (← IO.FS.readBinFile rules) input maxRange

@@ -7,13 +7,19 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 from normalizer.errors import LtlError
-from normalizer.limits import DEFAULT_LIMITS
-from normalizer.processes.pool import Cause, WorkerFailure
+from normalizer.limits import DEFAULT_LIMITS, Limits
+from normalizer.processes.pool import Cause
+from verify.checks import answer_of, rests_on_word, with_word
+from verify.kernel.certificate import read_json, read_text
+from verify.kernel.form import shape_of
 from verify.kernel.ledger import LEDGER
+from verify.kernel.questions import read_statement
+from verify.result import Result
 
 RULE_PROOFS = LEDGER.with_name("rules.jsonl")
 # Lean reserves this much for the stack on which deep formulas are walked, and uses what it needs.
@@ -43,7 +49,7 @@ class LeanChecker:
         self._closed = False
 
     def check(self, certificate: str, seconds: float | None = None) -> Report:
-        """Raises `WorkerFailure` if the checker runs out of time or dies."""
+        """Raises `TimeoutError` if no report comes, because time ran out or the checker died."""
         line = _one_line(certificate)
         process = self._take()
         late = threading.Event()
@@ -72,12 +78,12 @@ class LeanChecker:
         finally:
             timer.cancel()
         last_words = self._end(process)
-        raise WorkerFailure(Cause.TIME if late.is_set() else f"the Lean checker died ({last_words})")
+        raise TimeoutError(Cause.TIME if late.is_set() else f"the Lean checker died ({last_words})")
 
     def _take(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._closed:
-                raise WorkerFailure(Cause.STOPPED)
+                raise TimeoutError(Cause.STOPPED)
             if self._idle:
                 return self._idle.pop()
             pipe = subprocess.PIPE
@@ -86,7 +92,7 @@ class LeanChecker:
                     self._command, stdin=pipe, stdout=pipe, stderr=pipe, env=_ALLOCATOR | os.environ
                 )
             except OSError as error:
-                raise WorkerFailure(f"the Lean checker could not be started: {error.strerror}") from None
+                raise TimeoutError(f"the Lean checker could not be started: {error.strerror}") from None
             self._running.add(process)
         if self._memory and sys.platform == "linux":
             import resource
@@ -117,6 +123,42 @@ class LeanChecker:
             self._closed = True
         for process in list(self._running):
             self._end(process)
+
+
+def result_of(report: Report, certificate: str, limits: Limits) -> Result:
+    """Lean's verdict and claim, but for the formulas, which stay texts. Raises `LtlError` for an `error`.
+
+    Python reads the certificate only to show more than the claim: a word, or where a form is broken.
+    """
+    if report["verdict"] == "error":
+        raise LtlError(report["message"])
+    result = Result(verdict=report["verdict"], message=report.get("message", ""))
+    if "claim" not in report:
+        form = report["form_name"]
+        steps = {"total": report["steps"]}
+        result = replace(
+            result, form=form, initial=report["initial"], formula_class=report.get("class"), steps=steps
+        )
+        if result:
+            return result
+        output = read_text(read_json(certificate)["output"], "output", limits)
+        return replace(result, output=output, violations=shape_of(output, form).violations)
+    result = replace(
+        result,
+        claim=report["claim"],
+        holds=report["holds"],
+        rule=report["rule"] if report["claim"] == "rule" else None,
+        form={"Δ2": "delta2"}.get(form := report.get("form", ""), form) or None,
+        in_form=report.get("in_form"),
+    )
+    if not result:
+        return result
+    result = replace(result, message=answer_of(result, bool(report["assume"])))
+    if not rests_on_word(result):
+        return result
+    statement = read_statement(data := read_json(certificate), limits)
+    lhs, rhs, *_ = *statement.sides, None
+    return with_word(replace(result, input=lhs, output=rhs), statement, data)
 
 
 def _one_line(certificate: str) -> bytes:

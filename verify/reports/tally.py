@@ -124,7 +124,12 @@ def counted(number: int, noun: str) -> str:
 
 
 def run_without_solvers(noun: str, job: Callable[[Entry], Row], inputs: Inputs, options: Namespace) -> int:
-    tally = Tally(noun)
     rows = spread(job, failed_row, inputs, options.jobs, options.timeout, options.max_memory)
+    return print_rows(noun, rows, inputs, options)
+
+
+def print_rows(noun: str, rows: Generator[Row, None, None], inputs: Inputs, options: Namespace) -> int:
+    """Returns the exit status."""
+    tally = Tally(noun)
     tally.print_all(rows, options.json, None if inputs.typed_by_hand else inputs.count)
     return exit_status(tally.verdicts)

@@ -48,7 +48,7 @@ def fault_in(checker, line, result, random):
     except LtlError as error:
         report = {"verdict": "error", "message": str(error)}
     if report["verdict"] != result.verdict:
-        return f"Python says {result.verdict} ({result.message}), Lean {report['verdict']} ({report.get('message')})"
+        return f"Python says {result.verdict} ({result.message}), and Lean {report}"
     if result.verdict == "error":
         return None
 
@@ -58,9 +58,8 @@ def fault_in(checker, line, result, random):
     stated = [read(report["input"]), read(report.get("output"))]
     stated += [tuple(map(read, report.get(key, ()))) for key in ("assume", "hypotheses")]
     stated += [report.get("claim"), report.get("holds"), report.get("initial", False)]
-    if stated != [
-        getattr(result, key) for key in "input output assume hypotheses claim holds initial".split()
-    ]:
+    keys = "input output assume hypotheses claim holds initial".split()
+    if stated != [getattr(result, key) for key in keys]:
         return f"Lean read another claim, {report}"
     if not result.claim and report.get("class") != result.formula_class:
         return f"Lean finds the class {report.get('class')}, and Python {result.formula_class}"

@@ -23,7 +23,7 @@ _FAMILIES = [
     BINARY + PAST_BINARY,
     ["0", "1", "hole"],
     [*ATOMS, "p", "q", "d"],
-    [*FORMS, "least"],
+    FORMS,
     [*CLASSES, "Σ3"],
     ["satisfiable", "implies", "equivalent", "rule"],
     ["define", "unfold", "shift"],
@@ -61,7 +61,7 @@ def _normal_form(random):
     given, form = formula(random, random.randint(3, 10), random.random() < 0.4), random.choice(FORMS)
     strategy, initial = random.choice(["small", "paper"]), random.random() < 0.3
     data = json.loads(derive(given, form, strategy, initial=initial).certificate())
-    return data | {"form": "least", "class": random.choice(CLASSES[3:])} if random.random() < 0.2 else data
+    return data
 
 
 def _word(random):

@@ -1,23 +1,39 @@
 """`ltl-certify proof`."""
 
 import re
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from normalizer.errors import LtlError
 from normalizer.limits import Limits
+from normalizer.printers.spot import abbreviate
+from normalizer.processes.parallel_map import in_order
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
+from normalizer.shell.lifecycle import complain
+from normalizer.shell.reader import clipped
 from verify.checks import check_text
-from verify.reports.rows import INDENT, Row, attempt, change, row_of
-from verify.reports.tally import AT_FIRST_POSITION, counted, run_without_solvers
+from verify.reports.rows import INDENT, Row, attempt, row_of
+from verify.reports.tally import AT_FIRST_POSITION, counted, print_rows, run_without_solvers
 from verify.result import Result
 
 _LONGEST_CERTIFICATE = 1 << 30
+_SIDE_WIDTH = 60
+
+Check = Callable[[str, str], Row]
+"""Gives the row for a source and the text of its certificate."""
 
 
 def run(parser: ArgumentParser, argv: list[str]) -> int:
     parser.add_argument("files", nargs="+", metavar="FILE", help="certificates, one a line; a folder; or -")
+    parser.add_argument(
+        "--checker",
+        choices=("python", "lean"),
+        default="python",
+        help="lean is proved sound, and needs Lean to build it once (default: python)",
+    )
     arguments.add_memory(parser)
     options = parser.parse_intermixed_args(argv)
     inputs = Inputs(
@@ -27,44 +43,74 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
         suffixes=(".jsonl", ".json", ".cert"),
         tidy=False,
     )
-    return run_without_solvers(
-        "certificate", partial(_proof_job, arguments.reader_of(options).limits), inputs, options
-    )
+    limits = arguments.reader_of(options).limits
+    if options.checker == "lean":
+        return _run_lean(limits, inputs, options)
+    return run_without_solvers("certificate", partial(_job, partial(_by_python, limits)), inputs, options)
 
 
-def _proof_job(limits: Limits, entry: Entry) -> Row:
-    row = attempt(entry, partial(_check_proof, limits))
+def _by_python(limits: Limits, source: str, certificate: str) -> Row:
+    result = check_text(certificate, limits)
+    sides = [abbreviate(side, _SIDE_WIDTH) for side in (result.input, result.output) if side]
+    premises = {"assume": list(map(str, result.assume)), "hypotheses": list(map(str, result.hypotheses))}
+    return _row(source, result, sides, premises)
+
+
+def _run_lean(limits: Limits, inputs: Inputs, options: Namespace) -> int:
+    from verify.lean.build import built
+    from verify.lean.process import LeanChecker, result_of
+
+    def by_lean(source: str, certificate: str) -> Row:
+        report = checker.check(certificate, options.timeout)
+        # The claim is shown in Lean's own words: Python neither reads these texts nor prints them again.
+        sides: dict[str, str] = {key: report[key] for key in ("input", "output") if key in report}
+        shown = [clipped(text, _SIDE_WIDTH) for text in sides.values()]
+        row = _row(source, result_of(report, certificate, limits), shown, report)
+        row.record.update(sides)
+        return row
+
+    memory = options.max_memory and options.max_memory << 20
+    with LeanChecker(built(complain), max_range=limits.max_range, memory=memory) as checker:
+        rows = in_order(partial(_job, by_lean), inputs, options.jobs)
+        return print_rows("certificate", rows, inputs, options)
+
+
+def _job(check: Check, entry: Entry) -> Row:
+    row = attempt(entry, partial(_check_entry, check))
     if row.verdict == "error":
         row.record.pop("input", None)  # That would be the certificate, not its formula.
     return row
 
 
-def _check_proof(limits: Limits, entry: Entry, warnings: list[str]) -> Row:
+def _check_entry(check: Check, entry: Entry, warnings: list[str]) -> Row:
     if entry.problem:
         raise LtlError(entry.problem)
     if len(entry.text) > _LONGEST_CERTIFICATE:
         raise LtlError(f"a certificate may have at most {_LONGEST_CERTIFICATE:,} characters")
-    result = check_text(_repaired(entry.text), limits)
+    return check(entry.source, _repaired(entry.text))
+
+
+def _row(source: str, result: Result, sides: list[str], premises: dict[str, Any]) -> Row:
+    """`sides` are the formulas for the headline, and `premises` has the texts of a question's."""
     if result.claim:
-        return _question_row(entry.source, result)
+        return _question_row(source, result, sides, premises)
     steps = counted(result.steps["total"] if result.steps else 0, "step")
     claim = f"{result.form}, {AT_FIRST_POSITION}" if result.initial else result.form
-    return row_of(entry.source, result, f"{change(result, '=>')}  ({claim}, {steps})")
+    return row_of(source, result, f"{'  =>  '.join(sides)}  ({claim}, {steps})")
 
 
-def _question_row(source: str, result: Result) -> Row:
+def _question_row(source: str, result: Result, sides: list[str], premises: dict[str, Any]) -> Row:
     arrow = ("=/=>", "=>") if result.claim == "implies" else ("!=", "==")
-    headline = f"{result.rule}: " * bool(result.rule) + change(result, arrow[bool(result.holds)])
+    headline = f"{result.rule}: " * bool(result.rule) + f"  {arrow[bool(result.holds)]}  ".join(sides)
     labels = ("lhs", "rhs") if result.claim == "rule" else ("first", "second")
     row = row_of(source, result, headline + (f"  ({result.message})" if result else ""), labels)
     row.record.update(claim=result.claim, holds=result.holds)
     if form := row.record.pop("form", None):
         row.record.update(normal_form=form, in_form=result.in_form)
-    premises = {"assume": result.assume, "hypotheses": result.hypotheses}
-    row.record.update({key: list(map(str, formulas)) for key, formulas in premises.items()})
     nouns = {"assume": "condition" if result.claim == "rule" else "assumption", "hypotheses": "hypothesis"}
+    row.record.update({key: premises[key] for key in nouns})
     # The verdict rests on these, so they are printed in full.
-    row.lines[1:1] = [[INDENT, f"{nouns[key]}: {text}"] for key in premises for text in row.record[key]]
+    row.lines[1:1] = [[INDENT, f"{noun}: {text}"] for key, noun in nouns.items() for text in premises[key]]
     return row
 
 

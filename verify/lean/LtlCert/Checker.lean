@@ -47,11 +47,13 @@ def normalFormCase (ledger : Ledger) (maxRange : Nat) (json : Json) (isOld : Boo
   let lhs ← json.formula ⟨false, maxRange⟩ "input"
   let rhs ← json.formula ⟨false, maxRange⟩ "output"
   let table ← readTable json false
-  let steps ← readRows "step" (← json.field "steps" aList) (if isOld then readOldStep table else readStep table)
+  let steps ← readRows "step" (← json.field "steps" aList)
+    (if isOld then readOldStep table else readStep table)
   let ⟨input, hInput⟩ ← (formulas.build lhs).run' {}
   let ⟨output, hOutput⟩ ← (shapes.build rhs).run' {}
   let agree : Derive (PLift (∀ w : Word,
-      if initial then input.value w 0 ↔ output.formula.value w 0 else AgreeEverywhere w input output.formula)) := do
+      if initial then input.value w 0 ↔ output.formula.value w 0
+      else AgreeEverywhere w input output.formula)) := do
     derive ledger steps
     let fault (_ : Unit) :=
       (if steps.isEmpty then "with no steps" else s!"after step {steps.size}, the last") ++

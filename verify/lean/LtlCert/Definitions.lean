@@ -22,7 +22,8 @@ structure Model (table : Table) where
   agrees : Agrees table.rows env ν
   holds_first : ∀ i, holds ν first i ↔ i = 0
 
-theorem Model.node_eq {table : Table} (m : Model table) {n : Nat} {row : Row} (h : table.rows[n]? = some row) :
+theorem Model.node_eq {table : Table} (m : Model table) {n : Nat} {row : Row}
+    (h : table.rows[n]? = some row) :
     m.ν n = row.op.apply m.env (row.operands.map (holds m.ν ·.1)) := by
   rw [(table.consistent _ _ m.agrees n row h).2, m.agrees n row h, row.term.2]
 
@@ -30,7 +31,8 @@ theorem Model.node_eq {table : Table} (m : Model table) {n : Nat} {row : Row} (h
 def disjunction (n : Nat) (operands : List Nat) : List Clause :=
   operands.map (fun a => [n, neg a]) ++ [neg n :: operands]
 
-def equivalence (n a b : Nat) : List Clause := [[neg n, neg a, b], [neg n, a, neg b], [n, a, b], [n, neg a, neg b]]
+def equivalence (n a b : Nat) : List Clause :=
+  [[neg n, neg a, b], [neg n, a, neg b], [n, a, b], [n, neg a, neg b]]
 
 /-- `n` is `b | k`, or `b | (a & k)` if there is an `a`. -/
 def recurrence (n k : Nat) : (operands : List Nat) → List Clause
@@ -38,7 +40,8 @@ def recurrence (n k : Nat) : (operands : List Nat) → List Clause
   | [a, b] => [[n, neg b], [n, neg a, neg k], [neg n, b, k], [neg n, b, a]]
   | _ => []
 
-def dualRecurrence (n k : Nat) (operands : List Nat) : List Clause := recurrence (neg n) (neg k) (operands.map neg)
+def dualRecurrence (n k : Nat) (operands : List Nat) : List Clause :=
+  recurrence (neg n) (neg k) (operands.map neg)
 
 def defining (n : Now) : Op → List Now → Option (List Clause)
   | .const value, _ => some [[if value then n else neg n]]
@@ -72,7 +75,8 @@ def goalOf : (negated : Bool) → Op → List Now → Option Nat
 
 variable {ν : Valuation} {e : Env}
 
-theorem disjunction_true {n : Nat} {operands : List Nat} (h : ∀ i, holds ν n i ↔ ∃ a ∈ operands, holds ν a i) :
+theorem disjunction_true {n : Nat} {operands : List Nat}
+    (h : ∀ i, holds ν n i ↔ ∃ a ∈ operands, holds ν a i) :
     ∀ c ∈ disjunction n operands, c.True ν := by
   simp only [disjunction, List.forall_mem_append, List.forall_mem_map]
   simp [Clause.True]; grind
@@ -110,8 +114,10 @@ theorem defining_true {n : Now} {op operands clauses} (h : defining n op operand
     refine recurrence₂_true fun i => ?_
     simp only [holds_neg, holds_next, node, Binary.apply]; rw [until_unfold] <;> grind
 
-theorem unfolding_true {n k : Now} {step op operands clauses} (h : unfolding n k step op operands = some clauses)
-    (node : holds ν n = op.apply e (operands.map (holds ν ·.1))) (before : holds ν k = step.apply e [holds ν n]) :
+theorem unfolding_true {n k : Now} {step op operands clauses}
+    (h : unfolding n k step op operands = some clauses)
+    (node : holds ν n = op.apply e (operands.map (holds ν ·.1)))
+    (before : holds ν k = step.apply e [holds ν n]) :
     ∀ c ∈ clauses, c.True ν := by
   unfold unfolding at h
   split at h <;> cases h <;> simp only [Op.apply, List.map, O_eq, H_eq] at node before
@@ -120,7 +126,8 @@ theorem unfolding_true {n k : Now} {step op operands clauses} (h : unfolding n k
     simp only [holds_neg, before, node, Unary.apply, Binary.apply]; rw [since_unfold] <;> grind
 
 theorem goalOf_reached {negated op operands goal} (h : goalOf negated op operands = some goal) {i : Nat}
-    (pending : op.apply e (operands.map (holds ν ·.1)) i ↔ negated = false) : ∃ k, i ≤ k ∧ holds ν goal k := by
+    (pending : op.apply e (operands.map (holds ν ·.1)) i ↔ negated = false) :
+    ∃ k, i ≤ k ∧ holds ν goal k := by
   unfold goalOf at h
   split at h <;> cases h <;> simp [Op.apply, Unary.apply, Binary.apply, Until] at pending ⊢ <;> grind
 

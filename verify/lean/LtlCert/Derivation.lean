@@ -118,7 +118,8 @@ def establish (b : Binding) (position : Nat) : (conditions : List Term) →
     let t ← instanceOf b sides.1.2
     let ⟨same⟩ ← connected s t fun _ => s!"no earlier steps establish condition {position} of the rule"
     let ⟨rest⟩ ← establish b (position + 1) conditions
-    return ⟨fun e => List.forall_mem_cons.mpr ⟨sides.2 _ ((s.2 e).symm.trans ((same e).trans (t.2 e))), rest e⟩⟩
+    have agree (e) := (s.2 e).symm.trans ((same e).trans (t.2 e))
+    return ⟨fun e => List.forall_mem_cons.mpr ⟨sides.2 _ (agree e), rest e⟩⟩
 
 def ruleStep (ledger : Ledger) (name : String) (values : List Term)
     (stated : Option (List String × Term × Term)) : Derive Unit := do

@@ -74,7 +74,8 @@ def checkWord (s : Statement) (lasso : Lasso) (contexts : List (String × Term))
     return (name, ← asContext name t)
   let b : Binding := { context := (Std.HashMap.ofList contexts).get? }
   let e := b.env lasso.word.env
-  let trace (t : Term) : StateT (Memo lasso.TraceOf) (StateT (Memo (Image b.env)) Build) (lasso.Trace (t.value e)) :=
+  let trace (t : Term) :
+      StateT (Memo lasso.TraceOf) (StateT (Memo (Image b.env)) Build) (lasso.Trace (t.value e)) :=
     fun traces => do
       let concrete ← substitute holes b t
       let (trace, traces) ← lasso.evaluate concrete traces
@@ -82,13 +83,14 @@ def checkWord (s : Statement) (lasso : Lasso) (contexts : List (String × Term))
   StateT.run' (s := {}) <| StateT.run' (s := {}) do
     let lhs ← trace s.lhs
     let rhs ← trace s.rhs
-    let ⟨premises⟩ ← forEach (P := fun t => ∀ i, s.subject.covers i → t.value e i) (items := s.premises) fun t => do
+    let satisfied (t : Term) := ∀ i, s.subject.covers i → t.value e i
+    let ⟨premises⟩ ← forEach (P := satisfied) (items := s.premises) fun t => do
       match (← trace t).not.search s.subject with
       | isTrue _ => invalid "the word breaks an assumption or a hypothesis"
-      | isFalse h => return ⟨by simpa using h⟩
+      | isFalse h => return ⟨by simpa [satisfied] using h⟩
     match (lhs.shows rhs s.subject).search s.subject with
     | isTrue shown => return ⟨e.toWord, premises, shown⟩
-    | isFalse _ => invalid s!"the word is no {if s.subject = .satisfiable then "witness" else "counterexample"}"
+    | isFalse _ => invalid "the word does not show the claim"
 
 /-! ## Proofs -/
 
@@ -153,7 +155,8 @@ def checkProof (ledger : Ledger) (s : Statement) (proof : Proof) : Build (PLift 
     let ⟨lhs, hLhs⟩ ← rootFor table s.lhs (proof.roots.getD 0 0)
     let ⟨rhs, hRhs⟩ ← rootFor table s.rhs (proof.roots.getD (sides - 1) 0)
     let scope (m : Model table) := ∀ t ∈ s.premises, ∀ i, s.subject.covers i → t.value m.env i
-    let premises : List (Fact scope) ← (s.premises.attach.zip (proof.roots.drop sides)).mapM fun (t, root) => do
+    let rooted := s.premises.attach.zip (proof.roots.drop sides)
+    let premises : List (Fact scope) ← rooted.mapM fun (t, root) => do
       let ⟨l, h⟩ ← rootFor table t.1 root
       return ⟨s.subject.confine [l], fun m hm => by simpa [Subject.confine_true, h] using hm t.1 t.2⟩
     unless proof.clauseSteps.all (·.inRange (4 * table.rows.size)) do invalid "a literal is about no node"

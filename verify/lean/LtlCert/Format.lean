@@ -86,7 +86,8 @@ def readTable (json : Json) (contexts : Bool) : Build Table := do
   (reference.nat?.bind (table.rows[·]?)).elim badReference pure
 
 @[inline] def Table.terms (table : Table) (references : List Json) : Build (List Term) :=
-  if references.all (·.nat?.any (· < table.rows.size)) then pure (references.map (table.termAt <| ·.nat?.getD 0))
+  if references.all (·.nat?.any (· < table.rows.size)) then
+    pure (references.map (table.termAt <| ·.nat?.getD 0))
   else badReference
 
 def inPairs {α} (done : Array (α × α)) : List α → Option (List (α × α))

@@ -42,11 +42,12 @@ def digits (value i stop : Nat) : Nat :=
 def number : Reader Json := fun sign =>
   let start := if peek text sign == '-' then sign + 1 else sign
   let whole := if peek text start == '0' then start + 1 else skip text Char.isDigit start
-  let more (without first : Nat) := if (peek text first).isDigit then skip text Char.isDigit first else without
+  let more (without first : Nat) :=
+    if (peek text first).isDigit then skip text Char.isDigit first else without
   let point := if peek text whole == '.' then more whole (whole + 1) else whole
   let stop :=
     if peek text point == 'e' || peek text point == 'E' then
-      more point (if peek text (point + 1) == '+' || peek text (point + 1) == '-' then point + 2 else point + 1)
+      more point (if peek text (point + 1) matches '+' | '-' then point + 2 else point + 1)
     else point
   if whole == start then .error "expecting value" sign
   else if stop != whole then .ok .other stop

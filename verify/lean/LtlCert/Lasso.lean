@@ -118,7 +118,8 @@ cycle ends with another value of `p` than the prefix. -/
     (h : ∀ i (before : Bool), (before ↔ Unary.Y.apply p i) → (update (lasso.letterAt i) before ↔ p i)) :
     Option (lasso.Trace (Unary.Y.apply p)) :=
   let bits := lasso.size.fold (fun j _ bits => bits.push (update j (bit bits j)).toUInt8) ⟨#[0]⟩
-  if test : bit bits 0 = false ∧ ∀ j ∈ List.range lasso.size, bit bits (lasso.next j) = update j (bit bits j) then
+  if test : bit bits 0 = false ∧
+      ∀ j ∈ List.range lasso.size, bit bits (lasso.next j) = update j (bit bits j) then
     some ⟨bits, fun i => by
       induction i with
       | zero => simp [letterAt, test.1, Unary.apply]

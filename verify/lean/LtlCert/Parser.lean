@@ -52,7 +52,8 @@ def Operand.parts (isAnd : Bool) (rest : List Term) : Operand → Build (List Te
   | junction@(.growing isAnd _ _) => do LtlCert.term (.junction isAnd) (← junction.parts isAnd [])
 
 /-- Write out a range. With no `high`, it has no end. -/
-def expand (dialect : Dialect) (op : Unary) (operand : Term) (low : Nat) (high : Option Nat) : Parse Term := do
+def expand (dialect : Dialect) (op : Unary) (operand : Term) (low : Nat) (high : Option Nat) :
+    Parse Term := do
   let junction := Op.junction (op = .G)
   let copies := high.getD low - low
   -- Each copy is flattened into the next, so its operands count too, at a lower rate.
@@ -61,11 +62,13 @@ def expand (dialect : Dialect) (op : Unary) (operand : Term) (low : Nat) (high :
     malformed s!"range expansion limit: X[n], F[n:m] and G[n:m] expand to more than {dialect.maxRange} \
       X operators; raise it with --max-range"
   let last ← if high.isNone then term (.unary op) [operand] else pure operand
-  let window ← copies.foldM (init := last) fun _ _ later => do term junction [operand, ← term (.unary .X) [later]]
+  let window ← copies.foldM (init := last) fun _ _ later => do
+    term junction [operand, ← term (.unary .X) [later]]
   low.foldM (init := window) fun _ _ later => term (.unary .X) [later]
 
 /-- Apply the pending operators that are above a level. -/
-def reduce (dialect : @& Dialect) (above : Nat) (last : Operand) : List Pending → Parse (Operand × List Pending)
+def reduce (dialect : @& Dialect) (above : Nat) (last : Operand) :
+    List Pending → Parse (Operand × List Pending)
   | [] => return (last, [])
   | all@(top :: pending) => do
     if top.level ≤ above then return (last, all)
@@ -86,7 +89,8 @@ def pastOperators : List (String × Unary) := [("Y", .Y), ("Z", .Z), ("O", .O), 
 
 def Text.expected {α} (text : Text) (i : Nat) (what : String) : Parse α :=
   malformed <| s!"column {i + 1}: " ++
-    if i < text.size then s!"found '{text.peek i}', expected {what}" else s!"the formula ends too early: expected {what}"
+    if i < text.size then s!"found '{text.peek i}', expected {what}"
+    else s!"the formula ends too early: expected {what}"
 
 def Text.commentEnd (text : Text) (i : Nat) : Parse Nat :=
   (text.afterComment i).elim (text.expected text.size "the '*/' that closes a comment") pure
@@ -124,7 +128,8 @@ def beforeOperand (position : Nat) (pending : List Pending) : (fuel : Nat) → P
     | .reserved | .nothing => text.expected start "a formula (an atom, a constant, '(' or a prefix operator)"
 
 /-- Read on after the operand `last`. Only an atom takes a suffix. -/
-def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isAtom : Bool) : (fuel : Nat) → Parse Term
+def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isAtom : Bool) :
+    (fuel : Nat) → Parse Term
   | 0 => text.expected position "the end of the formula"
   | fuel + 1 => do
     let start := text.skipSpace position
@@ -134,7 +139,8 @@ def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isA
       beforeOperand stop (.infixed op left :: pending) fuel
     | (.comment, _), _ => afterOperand (← text.commentEnd start) pending last isAtom fuel
     | (.suffix true, stop), true => afterOperand stop pending last false fuel
-    | (.suffix false, stop), true => afterOperand stop pending (.term (← term (.unary .not) [← last.finish])) false fuel
+    | (.suffix false, stop), true =>
+      afterOperand stop pending (.term (← term (.unary .not) [← last.finish])) false fuel
     | _, _ =>
       match ← reduce dialect 0 last pending with
       | (inner, .bracket none :: pending) =>
@@ -144,7 +150,8 @@ def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isA
         if text.peek start != ']' then text.expected start "an operator or ']'"
         else afterOperand (start + 1) pending (.term (← term (.context name) [← inner.finish])) false fuel
       | (whole, _) =>
-        if start < text.size then text.expected start "an operator or the end of the formula" else whole.finish
+        if start < text.size then text.expected start "an operator or the end of the formula"
+        else whole.finish
 end
 
 def parseFormula (source : String) : Build Term :=

@@ -4,8 +4,11 @@ import LtlCert.Term
 # Hash consing
 
 `make` builds terms as `normalizer/formula.py` does: equal terms are one object, and the operands of
-`&` and `|` are flattened and form a set. Here and in the other files, a function returns its
-result together with the proof of what it means, and the tables hold such proofs too.
+`&` and `|` are flattened and form a set.
+
+Here and in the other files, a function returns its result together with the proof of what it means,
+and the tables hold such proofs too. A function that only checks returns a bare proof, in `PLift`.
+Proofs are erased when the program is compiled. The mark `@&` lends an argument, which saves time.
 -/
 
 namespace LtlCert
@@ -23,14 +26,16 @@ structure Pool where
   size : Nat := 0
 
 def slotOf (buckets : Nat) (op : @& Op) (args : @& List Term) : Nat :=
-  ((args.foldl (fun h t => h * 0x9E3779B97F4A7C15 + hash t) (hash op) * 0x9E3779B97F4A7C15) >>> 32).toNat % buckets
+  let golden : UInt64 := 0x9E3779B97F4A7C15
+  ((args.foldl (fun h t => h * golden + hash t) (hash op) * golden) >>> 32).toNat % buckets
 
 def place (buckets : Array (List Term)) (t : Term) : Array (List Term) :=
   buckets.modify (slotOf buckets.size t.op t.args) (t :: ·)
 
 def Pool.add (pool : Pool) (t : Term) : Pool :=
   let ⟨buckets, size⟩ := pool
-  let roomy := if size < buckets.size then buckets else buckets.foldl (List.foldl place) (.replicate (4 * size) [])
+  let roomy :=
+    if size < buckets.size then buckets else buckets.foldl (List.foldl place) (.replicate (4 * size) [])
   ⟨place roomy t, size + 1⟩
 
 def Pool.terms (pool : Pool) : List Term := pool.buckets.toList.flatten
@@ -63,7 +68,8 @@ theorem sameTerms_eq {ss ts : List Term} (h : sameTerms ss ts) : ss = ts := by
 def internFrom (op : Op) (args : List Term) (pool : Pool) : (bucket : @& List Term) →
     EStateM.Result Fault Pool (Applied op args)
   | t :: rest =>
-    if h : sameTerms t.args args ∧ t.op = op then .ok ⟨t, fun e => by rw [t.value_eq, sameTerms_eq h.1, h.2]⟩ pool
+    if h : sameTerms t.args args ∧ t.op = op then
+      .ok ⟨t, fun e => by rw [t.value_eq, sameTerms_eq h.1, h.2]⟩ pool
     else internFrom op args pool rest
   | [] =>
     let t := Term.mk (2 * pool.size + ((op matches .hole) || args.any (·.hasHole)).toNat) op args
@@ -174,7 +180,8 @@ abbrev Image (change : Env → Env) (t : Term) := TermFor fun e => t.value (chan
 abbrev Images (change : Env → Env) (ts : List Term) :=
   { new : List Term // ∀ e, new.map (·.value e) = ts.map (·.value (change e)) }
 
-@[inline] def Images.cons {change t ts} (first : Image change t) (rest : Images change ts) : Images change (t :: ts) :=
+@[inline] def Images.cons {change t ts} (first : Image change t) (rest : Images change ts) :
+    Images change (t :: ts) :=
   ⟨first.1 :: rest.1, fun e => by simp [first.2 e, rest.2 e]⟩
 
 def Each.images {change : Env → Env} {ts : List Term} : Each (Image change) ts → Images change ts

@@ -21,7 +21,7 @@ namespace LtlCert
 
 /-- An atom goes in quotes unless it can only be read as that atom. -/
 def atomText (name : String) : String :=
-  let isBare := allBytes name isLetter && name.front?.any fun c => isLetter c && !c.isDigit && !(c matches 'F' | 'G' | 'X')
+  let isBare := allBytes name isLetter && name.front?.any fun c => !c.isDigit && !(c matches 'F' | 'G' | 'X')
   let isWord := match name.utf8ByteSize with
     | 1 => name.front?.any (· matches 'U' | 'W' | 'R' | 'M' | 'V' | 'Y' | 'Z' | 'O' | 'H' | 'S' | 'T')
     | 4 | 5 => name.front?.any (· matches 't' | 'T' | 'f') && ["true", "false"].contains name.toLower
@@ -95,9 +95,11 @@ def Question.fields : Question → Fields
 
 def Claim.fields : Claim → Fields
   | .normalForm input output form initial =>
-    [("input", input.json), ("output", output.json), ("form", jsonString form.name), ("initial", toString initial)]
+    [("input", input.json), ("output", output.json), ("form", jsonString form.name),
+      ("initial", toString initial)]
   | .answer question assume hypotheses holds also =>
-    question.fields ++ [("holds", toString holds), ("assume", listed assume), ("hypotheses", listed hypotheses)] ++
+    question.fields ++ [("holds", toString holds), ("assume", listed assume),
+      ("hypotheses", listed hypotheses)] ++
     also.elim [] fun stated => [("form", jsonString stated.form.name), ("in_form", toString stated.inForm)]
 
 /-- The least class. A formula that is in both Σi and Πi, but not in Δ(i-1), is called Σi. -/
@@ -108,7 +110,8 @@ def Summary.leastClass (s : Summary) : Option Form :=
 
 def Notes.fields (notes : Notes) : Fields :=
   let label (key : String) : Option String := (notes.source.get? key).bind Json.string? |>.map jsonString
-  [("class", (notes.summary.bind (·.leastClass)).map (jsonString ·.name)), ("steps", some (toString notes.ruleSteps)),
+  [("class", (notes.summary.bind (·.leastClass)).map (jsonString ·.name)),
+    ("steps", some (toString notes.ruleSteps)),
     ("form_name", label "form"), ("rule", label "rule")].filterMap fun (key, value) => value.map (key, ·)
 
 def Verdict.fields : Verdict → Fields

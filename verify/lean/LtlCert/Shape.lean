@@ -104,10 +104,16 @@ structure Builder (α : Type) where
   context : (name : String) → (p : α) → Option { a // formula a = .context name (formula p) }
 
 def formulas : Builder Formula :=
-  ⟨id, fun _ => ⟨_, rfl⟩, fun _ => ⟨_, rfl⟩, fun _ _ => ⟨_, rfl⟩, fun _ _ _ => ⟨_, rfl⟩, fun _ _ => some ⟨_, rfl⟩⟩
+  { formula := id
+    const := (⟨.const ·, rfl⟩), atom := (⟨.atom ·, rfl⟩)
+    unary := (⟨.unary · ·, rfl⟩), binary := (⟨.binary · · ·, rfl⟩)
+    context := fun name p => some ⟨.context name p, rfl⟩ }
 
 def shapes : Builder Shape :=
-  ⟨(·.formula), (⟨.const ·, rfl⟩), (⟨.atom ·, rfl⟩), (⟨.unary · ·, rfl⟩), (⟨.binary · · ·, rfl⟩), fun _ _ => none⟩
+  { formula := (·.formula)
+    const := (⟨.const ·, rfl⟩), atom := (⟨.atom ·, rfl⟩)
+    unary := (⟨.unary · ·, rfl⟩), binary := (⟨.binary · · ·, rfl⟩)
+    context := fun _ _ => none }
 
 namespace Builder
 variable {α : Type} (b : Builder α)

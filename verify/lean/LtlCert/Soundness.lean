@@ -1,5 +1,9 @@
 import LtlCert.Checker
 
+/-!
+# The theorem
+-/
+
 namespace LtlCert
 
 /-- If the checker says `proved`, the claim that it reports is true, whatever bytes it was given as

@@ -4,7 +4,7 @@
 This file is all that must be read to know what an accepted certificate means. It imports nothing.
 It defines LTL with past operators, the normal forms, and the claims. `Soundness.lean` then states
 
-    theorem sound : check (Ledger.read rules) line = .proved claim notes → claim.Holds
+    theorem sound : check (Ledger.read rules) line maxRange = .proved claim notes → claim.Holds
 
 for any bytes `rules` and `line`, and the program prints that `claim` with its verdict.
 -/

@@ -67,9 +67,11 @@ namespace Table
 
 def empty : Table := ⟨#[], by simp⟩
 
-def termAt (table : @& Table) (n : Nat) : Term := if h : n < table.rows.size then table.rows[n].term else default
+def termAt (table : @& Table) (n : Nat) : Term :=
+  if h : n < table.rows.size then table.rows[n].term else default
 
-def literalAt (table : @& Table) (n : Nat) : Now := if h : n < table.rows.size then table.rows[n].lit else .node n
+def literalAt (table : @& Table) (n : Nat) : Now :=
+  if h : n < table.rows.size then table.rows[n].lit else .node n
 
 theorem holds_literalAt {table : Table} {e ν n} (agrees : Agrees table.rows e ν) (h : n < table.rows.size) :
     holds ν (table.literalAt n) = (table.termAt n).value e := by

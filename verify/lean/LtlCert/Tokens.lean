@@ -117,7 +117,8 @@ def afterComment (i : Nat) (depth : Nat := 0) : Option Nat :=
     if (c == 'X' || c == 'G' || (c == 'F' && !isFalse)) && !digitFollows then
       (.temporal (if c == 'X' then .X else if c == 'G' then .G else .F), i + 1)
     else if text.hasInAnyCase i "true".toList && text.wordEnds (i + 4) then (.const true, i + 4)
-    else if isFalse && (text.wordEnds (i + 5) || (c == 'F' && text.isReserved (i + 5))) then (.const false, i + 5)
+    else if isFalse && (text.wordEnds (i + 5) || (c == 'F' && text.isReserved (i + 5))) then
+      (.const false, i + 5)
     else if text.isReserved i then (.reserved, i)
     else if c == 'F' && !digitFollows then (.nothing, i)
     else (.name, text.skip isLetter i)
@@ -169,8 +170,10 @@ def count (i : Nat) : Option Nat × Nat :=
 /-- The bounds of `X[n]`, `F[n:m]` or `G[n:m]` after the bracket at `i`, and the position after them. -/
 def range (op : Unary) (i : Nat) : Option ((Nat × Option Nat) × Nat) := do
   let after (words : List String) (i : Nat) :=
-    words.findSome? fun word => if text.has i word.toList then some (text.skip isSpace (i + word.length)) else none
-  let close (i : Nat) := if text.peek i == ']' then some (i + 1) else if text.has i ['!', ']'] then some (i + 2) else none
+    words.findSome? fun word =>
+      if text.has i word.toList then some (text.skip isSpace (i + word.length)) else none
+  let close (i : Nat) :=
+    if text.peek i == ']' then some (i + 1) else if text.has i ['!', ']'] then some (i + 2) else none
   let (low, i) := text.count (text.skip isSpace (i + 1))
   if op = .X then
     guard (low.isSome || text.peek i == '!')
