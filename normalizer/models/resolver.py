@@ -125,6 +125,8 @@ class Resolver:
         self._open: dict[tuple[str, bool], str] = {}
         self._by_pid: dict[str, bool] = {}
         self._steps = 0
+        self._explosions: dict[str, str] = {}
+        """The error for each name that has exploded, so that it does so only once."""
         self._is_survey = False
 
     def instances(self) -> Iterator[Instance]:
@@ -170,7 +172,8 @@ class Resolver:
             return run(task)
         except Explosion as error:
             name, place = next(((key[0], at) for key, at in self._open.items()), ("this expression", ""))
-            raise LimitError(f"{name}{f' ({place})' * bool(place)} explodes: {error}") from None
+            self._explosions[name] = f"{name}{f' ({place})' * bool(place)} explodes: {error}"
+            raise LimitError(self._explosions[name]) from None
         finally:
             self._open.clear()
 
@@ -267,6 +270,8 @@ class Resolver:
 
     def _declared(self, name: str, declaration: Declaration, owner: Instance, is_next: bool) -> Task[Any]:
         key = name, is_next
+        if name in self._explosions:
+            raise LimitError(self._explosions[name])
         if key in self._open:
             circle = [one for one, _ in list(self._open)[list(self._open).index(key) :]]
             through = f", through {', '.join(circle[1:6])}" if circle[1:] else ""

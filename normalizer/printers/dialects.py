@@ -10,7 +10,7 @@ from normalizer.formula import AND, ATOM, IFF, NOT, OR, XOR, Formula, atom, make
 from normalizer.limits import Limits
 from normalizer.printers.spot import atom_text, pieces
 from normalizer.syntax import dialects
-from normalizer.syntax.parse_tree import FIELD, NAME
+from normalizer.syntax.parse_tree import FIELD, NAME, Node
 from normalizer.syntax.strict.precedence import Dialect
 from normalizer.syntax.terms import expression_in, is_variable, nodes_of, spelled
 
@@ -46,7 +46,7 @@ def _expression(
         return None
     text = spelled(node, dialect)
     try:
-        if read(text) is not atom(spelled(node)):
+        if read(text) is not atom(spelled(node)) and not _is_word_equation(node, text, dialect, read):
             return None
     except LtlError:
         return None
@@ -55,6 +55,13 @@ def _expression(
     # `spin -f` takes only a name that starts in lower case without brackets.
     is_plain = is_variable(node) if dialect is dialects.SMV else re.fullmatch(r"[a-z]\w*", text)
     return text if is_plain else f"({text})"
+
+
+def _is_word_equation(node: Node, text: str, dialect: Dialect, read: Callable[[str], Formula]) -> bool:
+    """Without its model, NuSMV's `(u & v) = w` is read as an equivalence, unless it stands inside a value."""
+    is_equation = dialect is dialects.SMV and node.op in ("==", "!=")
+    is_bitwise = is_equation and any(side.op in (NOT, AND, OR, XOR) for side in node.args)
+    return is_bitwise and read(f"bool({text})") is atom(f"bool({spelled(node)})")
 
 
 def _owl_atom(read: Callable[[str], Formula], name: str) -> str | None:

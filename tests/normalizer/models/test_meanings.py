@@ -230,6 +230,14 @@ def test_a_name_that_both_a_module_and_main_have_gets_a_warning(folder):
     assert "write self.n" in implies(own, "F(n > 2)").warnings[0]
     assert implies(own, "F(self.n > 2)").verdict == "refuted"
     assert not equivalent(own, normalize(own)).warnings
+    assert implies(own, "G!(n=1)").verdict == "proved"
+
+
+def test_a_normal_form_on_words_is_written_and_read_back_in_nusmv_s_syntax(folder):
+    model(folder, "VAR u : word[3]; v : word[3];\nLTLSPEC G(!u = v -> F (u & v) = u)")
+    (folder / "normal.ltl").write_text(run("ltl-normalize", "m.smv", "--to", "smv").stdout)
+    status, (record,) = records("ltl-certify", "pairs", "m.smv", "normal.ltl", "--syntax", "smv")
+    assert (status, record["verdict"]) == (0, "proved")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from normalizer.errors import LtlError, ParseError
 from normalizer.formula import AND, ATOM, Formula, atom, join, subformulas, substitute
@@ -115,11 +116,9 @@ class Binder:
         """Whether some `x=1` became a comparison."""
         self._infer()
         if is_interpreted and any(one.suffixed for group in groups for one in group):
-            self.groups = [[with_comparisons(one, self._is_number) for one in group] for group in groups]
-            before, after = (
-                [one.formula for group in each for one in group] for each in (groups, self.groups)
-            )
-            self.has_reread = before != after
+            self.groups = [[*map(self._with_comparisons, group)] for group in groups]
+            pairs = zip(chain(*groups), chain(*self.groups), strict=True)
+            self.has_reread = any(old.formula is not new.formula for old, new in pairs)
             self._infer()
 
     def _infer(self) -> None:
@@ -153,9 +152,15 @@ class Binder:
         domain = self._domains.get(re.sub(r"\[[^\]]*\]", "", spelled(tree)))
         return next((kind for kind in kinds if kind != OPAQUE), domain.kind if domain else None)
 
-    def _is_number(self, name: str) -> bool:
-        kind = self._declared_kind(tree) if (tree := tree_of(name)) else None
-        return self._inference.is_compared(name) if kind is None else kind != BOOLEAN
+    def _with_comparisons(self, one: Property) -> Property:
+        scope = _scope(one)
+        kind_of = self._declared_kind if scope is None else scope.kind_of
+
+        def is_number(name: str) -> bool:
+            kind = kind_of(tree) if (tree := tree_of(name)) else None
+            return self._inference.is_compared(name) if kind in (None, OPAQUE) else kind != BOOLEAN
+
+        return with_comparisons(one, is_number)
 
     def _inferred(self, name: str) -> Variable:
         if domain := self._domains.get(re.sub(r"\[[^\]]*\]", "", name)):
