@@ -152,3 +152,10 @@ def test_values_that_do_not_fit_are_rejected(monkeypatch):
     problem = values.Problem(list(subexpressions(atoms.values())), atoms, [frozenset(atoms)], 0)
     with pytest.raises(EngineContradiction, match="do not fit"):
         values.examine(problem, (False, False), 60)
+
+
+def test_many_comparisons_are_related_only_through_their_variables():
+    rules = " & ".join(f"G(v{n} > {n} & v{n} < {n + 2})" for n in range(40))
+    values = satisfiable(rules).values
+    assert [values[f"v{n}"][0] for n in range(40)] == list(range(1, 41))
+    assert satisfiable(f"{rules} & F(v39 + 2 < v0)").verdict == "refuted"

@@ -36,6 +36,7 @@ Clash = frozenset[tuple[str, bool]]
 Valuation = dict[Variable, Number]
 
 _SECONDS_FOR_PAIRS = 1.0
+_ATOMS_FOR_A_SOLVER = 24
 
 
 class Problem(NamedTuple):
@@ -64,16 +65,20 @@ def examine(problem: Problem, thorough: tuple[bool, bool], seconds: float) -> Ex
     deadline = monotonic() + seconds
     variables = [expr.value for expr in problem.order if expr.op == VARIABLE]
     readings = (False, True) if any(one.undeclared or one.maybe_boolean for one in variables) else (False,)
-    by_letter: dict[Letter, Valuation] = {}
+    by_letter: dict[Letter, Valuation] = {letter: {} for letter in problem.letters}
+    parts = list(_independent_parts(problem))
     for narrow in readings:
-        solver = _Solver(problem, narrow, deadline)
+        solvers = [_Solver(part, narrow, deadline) for part in parts]
         clashes: list[Clash] = []
-        for letter in dict.fromkeys(problem.letters):
+        for solver, (letter, valuation) in product(solvers, by_letter.items()):
             clashes += (found := list(solver.clashes_in(letter)))
             if narrow == readings[-1] and not found:
-                by_letter[letter] = solver.values_at(0, letter)
+                valuation |= solver.values_at(0, letter)
         if clashes:
-            clashes = list(dict.fromkeys([*clashes, *(solver.small_clashes() if thorough[narrow] else ())]))
+            soon = min(monotonic() + _SECONDS_FOR_PAIRS, (monotonic() + deadline) / 2)
+            for solver in solvers if thorough[narrow] else ():
+                clashes += solver.small_clashes(soon)
+            clashes = list(dict.fromkeys(clashes))
             return Examined(non_integral=clashes) if narrow else Examined(impossible=clashes)
     linked = [one for one in variables if one.frozen or one.is_next]
     if not linked:
@@ -81,6 +86,32 @@ def examine(problem: Problem, thorough: tuple[bool, bool], seconds: float) -> Ex
     if values := _Solver(problem, readings[-1], deadline, len(problem.letters)).whole_word():
         return Examined(values=values)
     return Examined(unlinked=list({(one, each[one]): None for each in by_letter.values() for one in linked}))
+
+
+def _independent_parts(problem: Problem) -> Iterator[Problem]:
+    """They share no variable. Each clash costs a check of all atoms of its solver, so few are faster."""
+    parents = {expr: expr for expr in problem.order}
+
+    def root(expr: Expr) -> Expr:
+        while parents[expr] is not expr:
+            parents[expr] = parents[parents[expr]]
+            expr = parents[expr]
+        return expr
+
+    for expr in problem.order:
+        for arg in expr.args:
+            if arg.op != CONSTANT:
+                parents[root(arg)] = root(expr)
+    components: dict[Expr, dict[str, Expr]] = {}
+    for name, expr in problem.atoms.items():
+        components.setdefault(root(expr), {})[name] = expr
+    batches: list[dict[str, Expr]] = [{}]
+    for atoms in components.values():
+        if len(batches[-1]) >= _ATOMS_FOR_A_SOLVER:
+            batches.append({})
+        batches[-1] |= atoms
+    for atoms in batches:
+        yield problem._replace(order=list(subexpressions(atoms.values())), atoms=atoms)
 
 
 class _Solver:
@@ -207,9 +238,9 @@ class _Solver:
                 return
             facts = [fact for fact in facts if fact not in clash]
 
-    def small_clashes(self) -> Iterator[Clash]:
-        """As many as a moment finds. Each may save a search."""
-        self._deadline = min(monotonic() + _SECONDS_FOR_PAIRS, (monotonic() + self._deadline) / 2)
+    def small_clashes(self, deadline: float) -> Iterator[Clash]:
+        """As many as are found in time. Each may save a search."""
+        self._deadline = deadline
         users: dict[Expr, list[str]] = {}
         for name, expr in self._problem.atoms.items():
             for leaf in subexpressions([expr]):
