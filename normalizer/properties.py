@@ -43,6 +43,8 @@ class Property(NamedTuple):
     """Its text and `whole_words`, if that holds an `x=1` which a question may take for a comparison."""
     untyped: tuple[str, str, tuple[int, ...]] | None = None
     """Its text, syntax and limits, if it is NuSMV's or Spin's and was read without a model's declarations."""
+    as_read: Formula | None = None
+    """The formula that the last three fields describe. They do not count once `_replace` has changed it."""
 
     def __hash__(self) -> int:
         return hash((self.formula, self.name, self.line))
@@ -55,14 +57,18 @@ def conjunction(properties: Sequence[Property]) -> Property:
     """One property for all of them. In a question, each keeps the meaning that its own file gives it."""
     if len(properties) == 1:
         return properties[0]
+    formula = join(AND, [one.formula for one in properties])
     return Property(
-        join(AND, [one.formula for one in properties]),
+        formula,
         warnings=tuple(warning for one in properties for warning in one.warnings),
         comparisons=frozenset(name for one in properties for name in one.comparisons),
         parts=tuple(properties),
+        as_read=formula,
     )
 
 
 def conjuncts(one: Property) -> Iterator[Property]:
     """What a question takes in its place."""
+    if one.as_read is not None and one.as_read is not one.formula:
+        return iter([one._replace(parts=(), suffixed=None, untyped=None, as_read=None)])
     return (leaf for part in one.parts for leaf in conjuncts(part)) if one.parts else iter([one])

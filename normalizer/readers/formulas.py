@@ -111,10 +111,12 @@ def _described(reading: Reading, text: str, setting: Setting, is_spot: bool) -> 
         formula, name, setting.line, placed, comparisons, types, outputs, text if is_spot else None, inputs
     )
     if setting.syntax in ("smv", "spin") and getattr(setting.types, "is_empty", True):
-        return found._replace(untyped=(text, setting.syntax, setting.limits))
+        return found._replace(untyped=(text, setting.syntax, setting.limits), as_read=formula)
     if any(ambiguity.kind in SUFFIX_WARNINGS for ambiguity in ambiguities):
-        return found._replace(suffixed=(text, setting.whole_words))
-    return found._replace(parts=(_described(pasted, text, setting, is_spot),)) if pasted else found
+        return found._replace(suffixed=(text, setting.whole_words), as_read=formula)
+    if pasted:
+        return found._replace(parts=(_described(pasted, text, setting, is_spot),), as_read=formula)
+    return found
 
 
 def with_comparisons(found: Property, is_number: Callable[[str], bool]) -> Property:

@@ -4,7 +4,7 @@ import pickle
 
 import pytest
 
-from normalizer import LimitError, LtlError, normalize, read
+from normalizer import LimitError, LtlError, normalize, parse, read
 from normalizer.properties import conjunction
 from tests.support import records, run
 from verify import equivalent, implies, satisfiable
@@ -271,6 +271,19 @@ def test_a_file_of_macros_and_properties_has_the_declarations_of_the_model(folde
     beside = model(folder, f"#define over (n > 300)\nltl {{ {text} }}", "beside.pml")
     result = satisfiable([*found, *beside])
     assert result.verdict == "refuted" and not result.warnings
+
+
+@pytest.mark.filterwarnings("ignore::normalizer.AtomWarning")
+def test_a_replaced_formula_is_not_read_again_from_the_old_text(folder):
+    (words,) = model(folder, "VAR u : word[1]; v : word[1];\nLTLSPEC F u = v")
+    (untyped,) = model(folder, "LTLSPEC G !u = v", "open.smv")
+    (pasted,) = model(folder, "bool p, q;\n#define m p || q\nltl { [] m }", "m.pml")
+    (folder / "one.ltl").write_text("G(n=1)")
+    (suffixed,) = read("one.ltl")
+    for found in (untyped, pasted, suffixed, conjunction([untyped, suffixed])):
+        changed = found._replace(formula=parse("false"))
+        assert satisfiable(changed, assume=[words, "F(n > 0)"]).verdict == "refuted"
+        assert implies(found, changed).verdict == "refuted"
 
 
 def test_two_models_keep_their_own_definitions(folder):
