@@ -6,14 +6,14 @@ import re
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 from normalizer.errors import LtlError
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.processes.pool import Cause
 from verify.checks import answer_of, rests_on_word, with_word
 from verify.kernel.certificate import read_json, read_text
 from verify.kernel.form import shape_of
@@ -22,10 +22,8 @@ from verify.kernel.questions import read_statement
 from verify.result import Result
 
 RULE_PROOFS = LEDGER.with_name("rules.jsonl")
-# Lean reserves this much for the stack on which deep formulas are walked, and uses what it needs.
-_STACK = 1 << 30
 # conda-forge's Lean allocates with glibc, and is a fifth faster if more freed blocks are kept at hand.
-_ALLOCATOR = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=65535"}
+ALLOCATOR = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=65535"}
 
 Report = dict[str, Any]
 """What the checker prints for one certificate. LtlCert/Report.lean has the keys."""
@@ -52,64 +50,42 @@ class LeanChecker:
         """Raises `TimeoutError` if no report comes, because time ran out or the checker died."""
         line = _one_line(certificate)
         process = self._take()
-        late = threading.Event()
-
-        def stop() -> None:
-            late.set()
-            process.kill()
-
-        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), stop)
-        timer.daemon = True
-        if seconds:
-            timer.start()
-        assert process.stdin and process.stdout
-        try:
-            with suppress(OSError, ValueError):
-                process.stdin.write(line)
-                process.stdin.flush()
-                if (reply := process.stdout.readline()).endswith(b"\n"):
-                    report: Report = json.loads(reply)
-                    if seconds:
-                        timer.cancel()
-                        timer.join()
-                    if not late.is_set():
-                        self._idle.append(process)
-                        return report
-        finally:
-            timer.cancel()
-        last_words = self._end(process)
-        raise TimeoutError(Cause.TIME if late.is_set() else f"the Lean checker died ({last_words})")
+        with _killed_after(seconds, process) if seconds else nullcontext([]) as late:
+            reply = _ask(process, line)
+        if late or not reply.endswith(b"\n"):
+            last_words = self._end(process)
+            raise TimeoutError("ran out of time" if late else f"the Lean checker died ({last_words})")
+        self._idle.append(process)
+        report: Report = json.loads(reply)
+        return report
 
     def _take(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._closed:
-                raise TimeoutError(Cause.STOPPED)
+                raise TimeoutError("was stopped")
             if self._idle:
                 return self._idle.pop()
             pipe = subprocess.PIPE
             try:
                 process = subprocess.Popen(
-                    self._command, stdin=pipe, stdout=pipe, stderr=pipe, env=_ALLOCATOR | os.environ
+                    self._command, stdin=pipe, stdout=pipe, stderr=pipe, env=ALLOCATOR | os.environ
                 )
             except OSError as error:
                 raise TimeoutError(f"the Lean checker could not be started: {error.strerror}") from None
             self._running.add(process)
         if self._memory and sys.platform == "linux":
-            import resource
-
-            with suppress(OSError, ValueError):
-                resource.prlimit(process.pid, resource.RLIMIT_DATA, (self._memory + _STACK,) * 2)
+            _limit_memory(process, self._memory)
         return process
 
     def _end(self, process: subprocess.Popen[bytes]) -> str:
         """Returns the last line of its standard error, or else its exit status."""
         with self._lock:
             if process not in self._running:
-                return Cause.STOPPED
+                return "stopped"
             self._running.remove(process)
         process.kill()
         assert process.stderr
-        said = process.stderr.read().decode(errors="replace").strip().rpartition("\n")[2]
+        said = process.stderr.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
         with suppress(OSError), process:
             pass
         status = process.wait()
@@ -125,6 +101,45 @@ class LeanChecker:
             self._end(process)
 
 
+def _ask(process: subprocess.Popen[bytes], line: bytes) -> bytes:
+    """The reply, which lacks its line break if the process died."""
+    assert process.stdin and process.stdout
+    with suppress(OSError, ValueError):
+        process.stdin.write(line)
+        process.stdin.flush()
+        return process.stdout.readline()
+    return b""
+
+
+@contextmanager
+def _killed_after(seconds: float, process: subprocess.Popen[bytes]) -> Iterator[list[bool]]:
+    """Gives a list that is empty in the end unless the process was killed."""
+    late: list[bool] = []
+
+    def kill() -> None:
+        late.append(True)
+        process.kill()
+
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), kill)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield late
+    finally:
+        timer.cancel()
+        timer.join()
+
+
+def _limit_memory(process: subprocess.Popen[bytes], memory: int) -> None:
+    """Lean reserves gigabytes for the stacks of its threads, so count from what it has once it answers."""
+    import resource
+
+    _ask(process, b"{}\n")
+    with suppress(OSError, ValueError):
+        pages = int(Path(f"/proc/{process.pid}/statm").read_text().split()[5])
+        resource.prlimit(process.pid, resource.RLIMIT_DATA, (pages * resource.getpagesize() + memory,) * 2)
+
+
 def result_of(report: Report, certificate: str, limits: Limits) -> Result:
     """Lean's verdict and claim, but for the formulas, which stay texts. Raises `LtlError` for an `error`.
 
@@ -132,19 +147,16 @@ def result_of(report: Report, certificate: str, limits: Limits) -> Result:
     """
     if report["verdict"] == "error":
         raise LtlError(report["message"])
-    result = Result(verdict=report["verdict"], message=report.get("message", ""))
+    said = {"verdict": report["verdict"], "message": report.get("message", "")}
     if "claim" not in report:
-        form = report["form_name"]
-        steps = {"total": report["steps"]}
-        result = replace(
-            result, form=form, initial=report["initial"], formula_class=report.get("class"), steps=steps
-        )
+        form, least, steps = report["form_name"], report.get("class"), {"total": report["steps"]}
+        result = Result(**said, form=form, initial=report["initial"], formula_class=least, steps=steps)
         if result:
             return result
         output = read_text(read_json(certificate)["output"], "output", limits)
         return replace(result, output=output, violations=shape_of(output, form).violations)
-    result = replace(
-        result,
+    result = Result(
+        **said,
         claim=report["claim"],
         holds=report["holds"],
         rule=report["rule"] if report["claim"] == "rule" else None,

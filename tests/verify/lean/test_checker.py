@@ -3,12 +3,13 @@
 import json
 import re
 import subprocess
+import sys
 from random import Random
 
 import pytest
 
 from normalizer import parse
-from tests.support import ROOT, records, run
+from tests.support import ROOT, records, run, verdicts
 from tests.verify.lean.comparison import compare, fault_in, is_false
 from verify.checks import check_line
 from verify.lean.build import SOURCES
@@ -48,9 +49,9 @@ def test_the_program_reads_a_file_by_itself_and_accepts_every_rule(program):
 
 
 def test_the_checkers_agree_on_damaged_certificates(checker):
-    verdicts, faults = compare(checker, 400, seed=1)
+    by_kind, faults = compare(checker, 400, seed=1)
     assert not faults
-    assert all(counts["refuted"] for counts in verdicts.values())
+    assert all(counts["refuted"] for counts in by_kind.values())
 
 
 def test_the_comparison_would_notice_a_false_claim():
@@ -172,6 +173,13 @@ def test_the_command_prints_hypotheses(program):
     }
     done = run("ltl-certify", "proof", "--checker", "lean", "-", stdin=json.dumps(line))
     assert done.returncode == 0 and 'hypothesis: G("x < 3" -> "x < 5")' in done.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="memory is limited on Linux only")
+def test_the_limit_on_memory_costs_one_certificate(program):
+    lines = "\n".join(normal_form(text) for text in ("a", "X" * 1_000_000 + "a", "b"))
+    found = verdicts("ltl-certify", "proof", "--checker", "lean", "--max-memory", 50, "-", stdin=lines)
+    assert found == (3, ["proved", "unknown", "proved"])
 
 
 def test_the_limit_on_ranges_is_passed_on(program):

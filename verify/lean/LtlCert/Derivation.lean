@@ -91,16 +91,18 @@ def Op.name : Op → String
   | .atom name | .context name => name
   | _ => ""
 
-def bind : List Op → List Term → StateT (Memo HolesIn) Build Binding
-  | .context name :: names, value :: values => do
-    let context ← asContext name value
-    let b ← bind names values
-    return { b with context := fun other => if other = name then context else b.context other }
-  | op :: names, value :: values => do
-    if value.hasHole then invalid s!"the formula for {op.name} has a hole"
-    let b ← bind names values
-    return { b with atom := fun other => if other = op.name then value else b.atom other }
-  | _, _ => return {}
+def valueOf (atom : @& String) : @& List Op → @& List Term → Option Term
+  | .atom name :: names, value :: values => if name == atom then value else valueOf atom names values
+  | _ :: names, _ :: values => valueOf atom names values
+  | _, _ => none
+
+/-- What the contexts stand for. This also checks that no atom stands for a formula with a hole. -/
+def contextsOf : List Op → List Term → StateT (Memo HolesIn) Build (List (String × Context))
+  | .context name :: names, value :: values =>
+    return (name, ← asContext name value) :: (← contextsOf names values)
+  | op :: names, value :: values =>
+    if value.hasHole then invalid s!"the formula for {op.name} has a hole" else contextsOf names values
+  | _, _ => return []
 
 /-- The two sides of a condition: the operands of a `<->`, or else the condition itself and `1`. -/
 @[inline] def sidesOf (condition : Term) :
@@ -130,7 +132,8 @@ def ruleStep (ledger : Ledger) (name : String) (values : List Term)
     if values.length ≠ rule.names.length || stated.any (·.1 ≠ rule.names.map (·.name)) then
       let names := if rule.names.isEmpty then "nothing" else ", ".intercalate (rule.names.map (·.name))
       invalid s!"it must bind exactly: {names}"
-    let b ← bind rule.names values
+    let contexts ← contextsOf rule.names values
+    let b : Binding := ⟨(valueOf · rule.names values), (contexts.lookup ·)⟩
     let lhs ← instanceOf b rule.lhs
     let rhs ← instanceOf b rule.rhs
     if stated.any (·.2 ≠ (lhs.1, rhs.1)) then invalid "it is not an instance of the rule"

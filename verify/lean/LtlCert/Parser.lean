@@ -44,8 +44,10 @@ abbrev Parse := StateT Nat Build
 def Operand.parts (isAnd : Bool) (rest : List Term) : Operand → Build (List Term)
   | .term t => pure (t :: rest)
   | .growing own left right => do
-    if own == isAnd then left.parts own (← right.parts own rest)
-    else return (← LtlCert.term (.junction own) (← left.parts own (← right.parts own []))) :: rest
+    if own != isAnd then
+      return (← LtlCert.term (.junction own) (← left.parts own (← right.parts own []))) :: rest
+    else if let .term t := right then left.parts own (t :: rest)
+    else left.parts own (← right.parts own rest)
 
 @[inline] def Operand.finish : Operand → Build Term
   | .term t => pure t
@@ -135,8 +137,13 @@ def afterOperand (position : Nat) (pending : List Pending) (last : Operand) (isA
     let start := text.skipSpace position
     match text.sequel start, isAtom with
     | (.operator op, stop), _ =>
-      let (left, pending) ← reduce dialect op.above last pending
-      beforeOperand stop (.infixed op left :: pending) fuel
+      match op, pending with
+      -- A run of `&` or of `|` is the usual case, and needs no `reduce`.
+      | .and, .infixed .and left :: rest | .or, .infixed .or left :: rest =>
+        beforeOperand stop (.infixed op (.growing (op = .and) left last) :: rest) fuel
+      | _, _ =>
+        let (left, pending) ← reduce dialect op.above last pending
+        beforeOperand stop (.infixed op left :: pending) fuel
     | (.comment, _), _ => afterOperand (← text.commentEnd start) pending last isAtom fuel
     | (.suffix true, stop), true => afterOperand stop pending last false fuel
     | (.suffix false, stop), true =>

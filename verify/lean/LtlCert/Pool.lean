@@ -169,6 +169,7 @@ decreasing_by cases t; simp [Term.args]; omega
 def foldEach (ts : List Term) : StateT (Memo Fact) Build (Each Fact ts) :=
   match ts with
   | [] => pure .nil
+  | [t] => return .cons (← fold t) .nil
   | t :: ts => return .cons (← fold t) (← foldEach ts)
 termination_by sizeOf ts
 end

@@ -119,7 +119,7 @@ def Binding.env (b : Binding) (e : Env) : Env where
   hole := e.hole
 
 /-- The image of a term under a binding, from those of its operands. -/
-def Binding.node (b : @& Binding) (holes : @& Memo HolesIn) (t : @& Term) (new : Images b.env t.args) :
+@[inline] def Binding.node (b : @& Binding) (holes : @& Memo HolesIn) (t : @& Term) (new : Images b.env t.args) :
     Build (Image b.env t) :=
   match hOp : t.op with
   | .atom name =>

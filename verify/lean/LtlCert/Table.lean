@@ -82,7 +82,7 @@ def literalOf (n : Nat) : Op → List Now → Now
   | .unary .not, [operand] => operand.neg
   | _, _ => .node n
 
-def push (table : Table) (op : Op) (refs : List Nat) : Build Table := do
+@[inline] def push (table : Table) (op : Op) (refs : List Nat) : Build Table := do
   let .isTrue earlier := decEq (refs.all (· < table.rows.size)) true | badReference
   let args := refs.map table.termAt
   let operands := refs.map table.literalAt
