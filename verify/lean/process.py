@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -50,7 +50,7 @@ class LeanChecker:
         """Raises `TimeoutError` if no report comes, because time ran out or the checker died."""
         line = _one_line(certificate)
         process = self._take()
-        with _killed_after(seconds, process) if seconds else nullcontext([]) as late:
+        with _killed_after(seconds, process) as late:
             reply = _ask(process, line)
         if late or not reply.endswith(b"\n"):
             last_words = self._end(process)
@@ -112,9 +112,12 @@ def _ask(process: subprocess.Popen[bytes], line: bytes) -> bytes:
 
 
 @contextmanager
-def _killed_after(seconds: float, process: subprocess.Popen[bytes]) -> Iterator[list[bool]]:
+def _killed_after(seconds: float | None, process: subprocess.Popen[bytes]) -> Iterator[list[bool]]:
     """Gives a list that is empty in the end unless the process was killed."""
     late: list[bool] = []
+    if not seconds:
+        yield late
+        return
 
     def kill() -> None:
         late.append(True)

@@ -16,6 +16,12 @@ from verify.proofs.writer import Heading
 ATOMS = ("a", "b", "c")
 CLASSES = ["Δ0", "Σ1", "Π1", "Δ1", "Σ2", "Π2", "Δ2"]
 RULES = RULE_PROOFS.read_text(encoding="utf-8").splitlines()
+_SAMPLES = [
+    json.loads(line)
+    for path in sorted((ROOT / "tests" / "formats").glob("certificates-*.jsonl"))
+    for line in path.read_text(encoding="utf-8").splitlines()
+]
+_CLAIMED_FORMS = sorted({*FORMS, *(data["form"] for data in _SAMPLES if "form" in data)})
 _LONGEST = 12_000
 # A string is replaced by another of its family, so that the damage is seldom a mere error of format.
 _FAMILIES = [
@@ -23,7 +29,7 @@ _FAMILIES = [
     BINARY + PAST_BINARY,
     ["0", "1", "hole"],
     [*ATOMS, "p", "q", "d"],
-    FORMS,
+    _CLAIMED_FORMS,
     [*CLASSES, "Σ3"],
     ["satisfiable", "implies", "equivalent", "rule"],
     ["define", "unfold", "shift"],
@@ -58,10 +64,9 @@ def formula(random, size, past):
 
 
 def _normal_form(random):
-    given, form = formula(random, random.randint(3, 10), random.random() < 0.4), random.choice(FORMS)
+    given, form = formula(random, random.randint(3, 10), random.random() < 0.4), random.choice(_CLAIMED_FORMS)
     strategy, initial = random.choice(["small", "paper"]), random.random() < 0.3
-    data = json.loads(derive(given, form, strategy, initial=initial).certificate())
-    return data
+    return json.loads(derive(given, form, strategy, initial=initial).certificate())
 
 
 def _word(random):
@@ -100,26 +105,23 @@ def _spelled(random):
         return f"({pair})" if random.random() < 0.6 else pair
 
     said = text(random.randint(1, 4))
-    claim = {"form": random.choice(_FAMILIES[4]), "class": random.choice(CLASSES), "initial": False}
+    claim = {"form": random.choice(_CLAIMED_FORMS), "class": random.choice(CLASSES), "initial": False}
     return {"version": 2, "input": said, "output": said, **claim, "nodes": [], "steps": []}
 
 
 def originals(random, each):
     """For each kind of certificate, some that are not damaged, as JSON values."""
-    kept = [
-        json.loads(line)
-        for path in sorted((ROOT / "tests" / "formats").glob("certificates-*.jsonl"))
-        for line in path.read_text(encoding="utf-8").splitlines()
-    ]
     rules = [json.loads(line) for line in RULES]
     kinds = {
-        "version 1": [data for data in kept if data["version"] == 1],
-        "normal form": [data for data in kept if data["version"] == 2]
+        "version 1": [data for data in _SAMPLES if data["version"] == 1],
+        "normal form": [data for data in _SAMPLES if data["version"] == 2]
         + [_normal_form(random) for _ in range(each)],
-        "word": [data for data in kept if "word" in data] + [_word(random) for _ in range(each)],
-        "proof": [data for data in kept if "proof" in data] + [_proof(random) for _ in range(each // 2)],
+        "word": [data for data in _SAMPLES if "word" in data] + [_word(random) for _ in range(each)],
+        "proof": [data for data in _SAMPLES if "proof" in data] + [_proof(random) for _ in range(each // 2)],
         "rule": random.sample(rules, min(each, len(rules))),
-        "context": [data for data in kept + rules if data.get("claim") == "rule" and "[" in data["input"]],
+        "context": [
+            data for data in _SAMPLES + rules if data.get("claim") == "rule" and "[" in data["input"]
+        ],
         "text": [_spelled(random) for _ in range(20 * each)],
     }
     return {kind: [one for one in found if len(json.dumps(one)) < _LONGEST] for kind, found in kinds.items()}
