@@ -126,13 +126,16 @@ def _create(identity: tuple[object, ...], op: str, args: tuple[Formula, ...], na
         node.key = size, args[0].key[1], hash((number, digest))
     node.__class__ = Formula
     fresh: Formula = node  # type: ignore[assignment]
-    with _pool_lock:
-        entry = _pool.get(identity)
-        if entry is not None and (earlier := entry()) is not None:
-            return earlier  # Another thread was faster.
-        _pool[identity] = ref(fresh)
-        if len(_pool) > _sweep_at:
-            _sweep()
+    entry = ref(fresh)
+    if _pool.setdefault(identity, entry) is not entry or len(_pool) > _sweep_at:
+        with _pool_lock:
+            # The entry is dead, or another thread was faster, or this one is in and the pool is full.
+            known = _pool.setdefault(identity, entry)()
+            if known is None:
+                _pool[identity] = entry
+            if len(_pool) > _sweep_at:
+                _sweep()
+            return known or fresh
     return fresh
 
 
@@ -180,15 +183,17 @@ def make(op: str, args: tuple[Formula, ...]) -> Formula:
 
 def join(op: str, parts: Iterable[Formula]) -> Formula:
     """The conjunction or disjunction of any number of formulas."""
-    flat: set[Formula] = set()
+    flat: list[Formula] = []
     for part in parts:
         if part.op == op:
-            flat.update(part.args)
+            flat += part.args
         else:
-            flat.add(part)
-    if len(flat) < 2:
-        return flat.pop() if flat else TRUE if op == AND else FALSE
-    args = tuple(sorted(flat, key=_by_key))
+            flat.append(part)
+    # Operands mostly come in sorted runs, which a set would break up.
+    flat.sort(key=_by_key)
+    args = tuple(flat if len(set(flat)) == len(flat) else dict.fromkeys(flat))
+    if len(args) < 2:
+        return args[0] if args else TRUE if op == AND else FALSE
     identity = (op, args)
     entry = _pool.get(identity)
     return (entry and entry()) or _create(identity, op, args, "")

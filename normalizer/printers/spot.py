@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import islice
 
-from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST_OPS, Formula, subformulas
+from normalizer.formula import ATOM, CONTEXT, HOLE_OP, NOT, PAST_OPS, Formula, make, subformulas
 from normalizer.syntax.strict.tokens import SHORT_NAME
 
 Layout = Callable[[Formula], list[str | Formula]]
@@ -107,6 +107,8 @@ def _short_text(node: Formula, layout: Layout, known: dict[Formula, str]) -> str
 
 def abbreviate(formula: Formula, width: int = 100) -> str:
     """The text, with `…` for the deepest parts if it is longer than `width`."""
+    if formula.size <= width // 2 and len(text := to_text(formula)) <= width:
+        return text
     layout = layout_for(formula)
     row: list[str | Formula] = [formula]
     length, grown, shows_atom = 1, True, False
@@ -115,7 +117,8 @@ def abbreviate(formula: Formula, width: int = 100) -> str:
         expanded: list[str | Formula] = []
         for item in row:
             if isinstance(item, Formula):
-                parts = layout(item)
+                # Of a wide junction, only the first operands are shown.
+                parts = layout(item) if len(item.args) <= width else layout(make(item.op, item.args[:width]))
                 if len(parts) > width // 2:
                     parts = [*_first_operands(item, parts, width // 16), f" {item.op} …"]
                 extra = sum(len(part) if isinstance(part, str) else 1 for part in parts) - 1

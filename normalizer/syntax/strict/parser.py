@@ -7,7 +7,19 @@ from functools import cache
 from typing import Any
 
 from normalizer.errors import ParseError
-from normalizer.formula import CONTEXT, FALSE, JUNCTIONS, TRUE, Formula, atom, join, make, named, negation
+from normalizer.formula import (
+    CONTEXT,
+    FALSE,
+    JUNCTIONS,
+    NOT,
+    TRUE,
+    Formula,
+    atom,
+    join,
+    make,
+    named,
+    negation,
+)
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.syntax.strict import tokens
 from normalizer.syntax.strict.precedence import BRACKET, Operator, Pending, PrecedenceParser
@@ -16,6 +28,7 @@ from normalizer.syntax.strict.tokens import SPOT
 
 AN_OPERAND = "a formula (an atom, a constant, '(' or a prefix operator)"
 PREFIX_LEVEL = SPOT.prefix["X"].level
+_NEGATION: Pending = PREFIX_LEVEL, NOT, None, None
 
 
 class _Junction:
@@ -40,7 +53,7 @@ def _joined(op: str, left: Value, right: Value) -> _Junction:
     if not isinstance(left, _Junction) or left.op != op:
         return _Junction(op, [finished(left), finished(right)])
     if isinstance(right, Formula) or right.op != op:
-        left.parts.append(finished(right))
+        left.parts.append(right if isinstance(right, Formula) else finished(right))
         return left
     longer, shorter = (left, right) if len(left.parts) > len(right.parts) else (right, left)
     longer.parts += shorter.parts
@@ -84,6 +97,10 @@ class Parser(PrecedenceParser[Value]):
 
     def _start(self, position: int, pending: list[Pending]) -> tuple[Value | None, int]:
         text = self.text
+        # The commonest tokens are found faster without the patterns, here and in `_operator`.
+        if text[position : position + 1] == "!":
+            pending.append(_NEGATION)
+            return None, position + 1
         token = self._match_operand(text, position)
         kind = token.lastgroup
         position = token.end()
@@ -127,7 +144,9 @@ class Parser(PrecedenceParser[Value]):
 
     def _operator(self, value: Value, position: int) -> tuple[Operator | None, Value, int, int]:
         text = self.text
-        if text[position : position + 1] == ")":
+        if (following := text[position : position + 3]) in (" & ", " | "):
+            return self._infix[following[1]], value, position + 1, position + 3
+        if following[:1] == ")":
             return None, value, position, position
         takes_suffix = position == self._atom_end
         while True:
@@ -154,6 +173,8 @@ class Parser(PrecedenceParser[Value]):
             operand = last if isinstance(last, Formula) else finished(last)
             return make(op, (operand,)) if detail is None else self._ranges.expand(op, operand, *detail)
         if op in JUNCTIONS:
+            if isinstance(left, Formula) and isinstance(last, Formula):
+                return _Junction(op, [left, last])
             return _joined(op, left, last)
         return make(op, (finished(left), finished(last)))
 
