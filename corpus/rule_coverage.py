@@ -18,7 +18,7 @@ _AROUND_TWO = ["x & y", "x | y", "x U y", "y R x", "x W y", "F x", "G y", "d U x
 
 
 def rules_used(formula: Formula, strategy: str) -> set[str]:
-    return {step.rule for step in derive(formula, strategy=strategy).steps}
+    return set(derive(formula, strategy=strategy).rules)
 
 
 def witnesses() -> Iterator[Formula]:

@@ -4,11 +4,12 @@ from normalizer.derivation import Derivation
 from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.options import FORMS, STRATEGIES, check_choice
+from normalizer.options import OUTPUT_FORMS, STRATEGIES, check_choice
 from normalizer.readers.formulas import FormulaLike, as_property, parse
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.trace import Trace
 from normalizer.rewrite.engine.traits import traits
+from normalizer.rewrite.hierarchy import least_class
 from normalizer.rewrite.past.initial_equivalence import at_start
 from normalizer.rewrite.pipeline import Pipeline
 
@@ -29,7 +30,7 @@ def normalize(
 ) -> Formula:
     """An equivalent formula in normal form.
 
-    `form` is "primal", "dual" or "delta2", and `strategy` is "small", "paper" or "closed-form".
+    `form` is "primal", "dual", "delta2" or "least", and `strategy` is "small", "paper" or "closed-form".
     With `initial`, the result need agree with the formula at the first position only.
     Raises `ParseError`, `LimitError`, or `TimeoutError` after `timeout` seconds.
     """
@@ -65,7 +66,8 @@ def derive_parsed(
     trace = Trace()
     output = _rewrite(formula, form, strategy, limits, initial, timeout, trace)
     proof = trace.proof(at_start(formula), at_start(output)) if initial else trace.proof(formula, output)
-    return Derivation(formula, output, form, strategy, proof, text, initial)
+    claimed = least_class(output) if form == "least" else None
+    return Derivation(formula, output, form, strategy, proof, text, initial, claimed)
 
 
 def _rewrite(
@@ -77,7 +79,7 @@ def _rewrite(
     timeout: float | None,
     trace: Trace | None,
 ) -> Formula:
-    check_choice("form", form, FORMS)
+    check_choice("form", form, OUTPUT_FORMS)
     check_choice("strategy", strategy, STRATEGIES)
     try:
         pipeline = Pipeline(Engine(formula, trace, limits, timeout), strategy)

@@ -3,6 +3,8 @@
 from normalizer.errors import LtlError
 
 FORMS = ("primal", "dual", "delta2")
+OUTPUT_FORMS = (*FORMS, "least")
+"""That a class is the least cannot be checked, so `least` is only a form to rewrite to."""
 STRATEGIES = ("small", "paper", "closed-form")
 
 

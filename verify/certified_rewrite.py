@@ -57,7 +57,7 @@ def derive_checked(task: Task, seconds: float | None, explain: bool = False) -> 
     derivation = derive_parsed(
         task.formula, task.text, task.form, task.strategy, task.limits, seconds, task.initial
     )
-    rules = Counter(step.rule for step in derivation.steps)
+    rules = Counter(derivation.rules)
     explanation = derivation.explain(140, _EXPLAINED_STEPS) if explain else ""
     chain = expecting(
         check_derivation(derivation, task.limits), input=task.formula, form=task.form, initial=task.initial

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TextIO
 from normalizer.api import NO_DERIVATION, derive_parsed, normalize
 from normalizer.errors import LtlError
 from normalizer.export import TARGETS, in_syntax
+from normalizer.options import OUTPUT_FORMS
 from normalizer.processes.parallel_map import spread
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry
@@ -71,7 +72,7 @@ class _Job(NamedTuple):
                 found.formula, text, self.form, self.strategy, limits, self.timeout, self.initial
             )
             record["output"] = in_syntax(derivation.output, self.target, limits)
-            record["steps"] = {"total": len(derivation.steps)}
+            record["steps"] = {"total": len(derivation.rules)}
         else:
             output = normalize(
                 found.formula,
@@ -99,7 +100,7 @@ def _failed(entry: Entry, error: Exception) -> _Outcome:
 def _options(argv: list[str]) -> Namespace:
     parser = arguments.command("ltl-normalize", _DESCRIPTION, _EXAMPLES, timeout=None)
     arguments.add_formulas(parser)
-    arguments.add_form(parser)
+    arguments.add_form(parser, OUTPUT_FORMS)
     arguments.add_strategy(parser)
     arguments.add_initial(parser)
     arguments.add_memory(parser)

@@ -2,7 +2,7 @@
 
 from normalizer.derivation.certificate import certificate_line
 from normalizer.derivation.explain import explain
-from normalizer.derivation.steps import AnyStep, Congruence, Step
+from normalizer.derivation.steps import AnyStep, Congruence, Instance, Step
 from normalizer.formula import Formula
 
 __all__ = ["Congruence", "Derivation", "Step"]
@@ -14,7 +14,7 @@ class Derivation:
     If `initial`, the two need agree at the first position only.
     """
 
-    __slots__ = ("_proof", "_text", "form", "initial", "input", "output", "strategy")
+    __slots__ = ("_class", "_proof", "_text", "form", "initial", "input", "output", "strategy")
 
     def __init__(
         self,
@@ -25,25 +25,34 @@ class Derivation:
         proof: tuple[AnyStep, ...],
         text: str | None = None,
         initial: bool = False,
+        least_class: str | None = None,
     ) -> None:
         self.input, self.output, self.form, self.strategy = input, output, form, strategy
         self.initial = initial
         self._proof = proof
         self._text = text
+        self._class = least_class
 
     @property
     def steps(self) -> list[Step]:
         """The rule applications, in order. One that recurs in several places is listed once."""
-        return [step for step in self._proof if isinstance(step, Step)]
+        steps = (step.as_step() if isinstance(step, Instance) else step for step in self._proof)
+        return [step for step in steps if isinstance(step, Step)]
+
+    @property
+    def rules(self) -> list[str]:
+        """The name of each step's rule. This is much faster than `steps`."""
+        return [step.rule for step in self._proof if isinstance(step, (Instance, Step))]
 
     def certificate(self) -> str:
         """One line of JSON, for `ltl-certify proof` or `verify.certify`."""
         text = str(self.input) if self._text is None else self._text
-        return certificate_line(text, str(self.output), self.form, self._proof, self.initial)
+        claimed = self._class if self.form == "least" else None  # Older pickles have no class.
+        return certificate_line(text, str(self.output), self.form, self._proof, self.initial, claimed)
 
     def explain(self, width: int = 100, max_steps: int | None = None) -> str:
         """The first steps for a person to read, with formulas abbreviated to `width` characters."""
         return explain(self.input, self.steps, self.output, width, max_steps)
 
     def __repr__(self) -> str:
-        return f"<Derivation of {self.output!r} from {self.input!r} in {len(self.steps)} steps>"
+        return f"<Derivation of {self.output!r} from {self.input!r} in {len(self.rules)} steps>"

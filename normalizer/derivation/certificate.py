@@ -5,7 +5,7 @@ from functools import partial
 from io import StringIO
 from typing import TextIO
 
-from normalizer.derivation.steps import AnyStep, Congruence, Operands, Substitution, partners_of
+from normalizer.derivation.steps import AnyStep, Congruence, Instance, Operands, Substitution, partners_of
 from normalizer.formula import ATOM, JUNCTIONS, Formula, join, make
 
 VERSION = 2
@@ -99,13 +99,20 @@ def _with_unchanged_as_one(op: str, old: Operands, new: Operands) -> tuple[Opera
 
 
 def certificate_line(
-    input_text: str, output_text: str, form: str, proof: Iterable[AnyStep], initial: bool = False
+    input_text: str,
+    output_text: str,
+    form: str,
+    proof: Iterable[AnyStep],
+    initial: bool = False,
+    least_class: str | None = None,
 ) -> str:
     """The names of operators and rules need no escapes, so only the texts and the atoms go through `json`."""
     from json import JSONEncoder  # Most runs write no certificate.
 
     encode, line = JSONEncoder(separators=(",", ":")).encode, StringIO()
     claim = {"version": VERSION, "input": input_text, "output": output_text, "form": form, "initial": initial}
+    if least_class:
+        claim["class"] = least_class
     line.write(encode(claim).removesuffix("}") + ',"nodes":[')
     steps = ",".join(map(partial(_step, _Table(line, encode)), proof))
     line.write(f'],"steps":[{steps}]}}')
@@ -113,6 +120,8 @@ def certificate_line(
 
 
 def _step(table: _Table, step: AnyStep) -> str:
+    if isinstance(step, Instance):
+        return f'["{step.rule}"{table.references(step.values)}]'
     if isinstance(step, Congruence):
         return f"[{table.sides(step)}]"
     if isinstance(step, Substitution):

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from normalizer.formula import Formula, make
-from normalizer.rules.catalogue import group_of, paper_number
+from normalizer.formula import ATOM, Formula, atom, make, substitute
+from normalizer.rules.catalogue import group_of, paper_number, rule_named
 
 Operands = tuple[Formula, ...]
 
@@ -44,6 +44,20 @@ class Step(NamedTuple):
         return _GROUP_STAGES.get(group_of(self.rule) or "", "simplify")
 
 
+class Instance(NamedTuple):
+    """A step by a rule without contexts, as a certificate has it. Its two sides are seldom asked for."""
+
+    rule: str
+    values: Operands
+    """What the rule's atoms stand for, in the order of their names."""
+
+    def as_step(self) -> Step:
+        rule = rule_named(self.rule)
+        bindings = dict(zip(sorted(rule.names(ATOM)), self.values, strict=True))
+        values = {atom(name): value for name, value in bindings.items()}
+        return Step(self.rule, substitute(rule.lhs, values), substitute(rule.rhs, values), bindings)
+
+
 class Congruence(NamedTuple):
     """Operands are replaced by formulas that earlier steps showed equivalent to them."""
 
@@ -76,4 +90,4 @@ class Substitution(NamedTuple):
     values: Mapping[Formula, Formula]
 
 
-AnyStep = Step | Congruence | Substitution
+AnyStep = Step | Instance | Congruence | Substitution

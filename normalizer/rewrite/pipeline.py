@@ -6,7 +6,7 @@ from functools import partial
 from normalizer.formula import JUNCTIONS, NOT, Formula, negation, subformulas
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.traits import FUTURE_UNDER_PAST, NOT_NORMAL, PAST, traits
-from normalizer.rewrite.hierarchy import Hierarchy
+from normalizer.rewrite.hierarchy import DELTA_2, Distances
 from normalizer.rewrite.paper import Paper
 from normalizer.rewrite.past.initial_equivalence import InitialRewriter, also_at_start
 from normalizer.rewrite.simplify.basic import Simplifier
@@ -82,7 +82,13 @@ class Pipeline:
         return Separation(self._engine, self._basic, Reducer(self._engine))(formula)
 
     def _normal(self, formula: Formula, form: str) -> Formula:
-        return {"primal": self._primal, "dual": self._dual, "delta2": self._delta2}[form](formula)
+        forms = {"primal": self._primal, "dual": self._dual, "delta2": self._delta2, "least": self._least}
+        return forms[form](formula)
+
+    def _least(self, formula: Formula) -> Formula:
+        from normalizer.rewrite.least.search import Least
+
+        return Least(Reducer(self._engine), self._basic, self._primal, self._dual)(formula)
 
     def _dual(self, formula: Formula) -> Formula:
         """Normalize the negation, and negate the result."""
@@ -100,13 +106,13 @@ class Pipeline:
 
     def _delta2(self, formula: Formula) -> Formula:
         """Leave alone each top-level part in Δ₂, and take the smaller form of each other one."""
-        hierarchy = Hierarchy()
+        distances = Distances()
         done: dict[Formula, Formula] = {}
         for node in subformulas(formula, enter=lambda node: node.op in JUNCTIONS):
             if node.op in JUNCTIONS:
                 done[node] = self._engine.rebuild(node, [done[arg] for arg in node.args])
             else:
-                done[node] = node if hierarchy.in_delta2(node) else self._smaller_form(node)
+                done[node] = node if distances.in_sigma_or_pi(node, DELTA_2) else self._smaller_form(node)
         return self._basic(done[formula])
 
     def _smaller_form(self, part: Formula) -> Formula:

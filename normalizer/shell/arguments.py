@@ -101,8 +101,8 @@ def add_formulas(parser: ArgumentParser) -> None:
     )
 
 
-def add_form(parser: ArgumentParser) -> None:
-    parser.add_argument("--form", choices=FORMS, default=FORMS[0], help="the normal form (default: primal)")
+def add_form(parser: ArgumentParser, forms: tuple[str, ...] = FORMS) -> None:
+    parser.add_argument("--form", choices=forms, default=forms[0], help="the normal form (default: primal)")
 
 
 def add_strategy(parser: ArgumentParser) -> None:

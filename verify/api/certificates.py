@@ -8,7 +8,7 @@ from typing import Any
 from normalizer.derivation import Derivation
 from normalizer.errors import LimitError
 from normalizer.limits import DEFAULT_LIMITS, Limits
-from normalizer.options import FORMS, STRATEGIES, check_choice
+from normalizer.options import OUTPUT_FORMS, STRATEGIES, check_choice
 from normalizer.readers.formulas import FormulaLike, as_property
 from verify.api.shared import shared_portfolio
 from verify.certified_rewrite import Task, check_derivation, derive_checked, expecting
@@ -34,7 +34,7 @@ def certify(
     the result's `initial` says whether it does. The certificate of a question is `proved` if it
     establishes the result's `claim` and `holds`, under its `assume` and `hypotheses`.
     """
-    check_choice("form", form or "primal", FORMS)
+    check_choice("form", form or "primal", OUTPUT_FORMS)
     check_choice("strategy", strategy, STRATEGIES)
     if isinstance(subject, Derivation | Mapping) or _is_json(subject):
         result = _check_given(subject, limits)

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 
 from normalizer.errors import LtlError
+from normalizer.options import OUTPUT_FORMS
 from normalizer.processes.parallel_map import in_order
 from normalizer.readers.spot.ambiguity import AmbiguityParser
 from normalizer.rules.catalogue import all_rules, rule_named
@@ -40,7 +41,7 @@ _BUILT_IN = "<built-in>"
 def _options(argv: list[str]) -> Namespace:
     parser = arguments.command("verify-rules", _DESCRIPTION, _EXAMPLES, VERIFY_SECONDS)
     arguments.add_formulas(parser)
-    arguments.add_form(parser)
+    arguments.add_form(parser, OUTPUT_FORMS)
     arguments.add_strategy(parser)
     arguments.add_initial(parser)
     add_solver_options(parser)

@@ -30,7 +30,8 @@ class Verifier(NamedTuple):
             if task.strategy == "closed-form":
                 output = call(printed_output, task, None, seconds=max(self.seconds, 1e-3))
                 result = compare(self.portfolio, task.formula, output, self.bound, deadline, task.limits)
-                return replace(with_form(result, task.form), initial=task.initial), ""
+                result = with_form(result, "delta2" if task.form == "least" else task.form)
+                return replace(result, form=task.form, initial=task.initial), ""
             derived = derive_checked(task, max(self.seconds, 1e-3), self.explain)
         except (WorkerFailure, TimeoutError) as failure:
             return Result(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from normalizer.errors import LtlError
-from normalizer.formula import ATOM, JUNCTIONS, LIMIT_OPS, PAST_OPS, TRUE, Formula, subformulas
+from normalizer.formula import ATOM, JUNCTIONS, LIMIT_OPS, PAST_OPS, TRUE, Formula, negation, subformulas
 from normalizer.processes.fork import forked
 from normalizer.readers.formulas import FormulaLike, parse
 from normalizer.readers.spot.formula_objects import SPOT_KINDS
@@ -14,6 +14,16 @@ from verify.engines.past_elimination import without_past
 from verify.lasso import Lasso, Letter
 
 R = TypeVar("R")
+
+_CLASSES = {
+    "B": "clopen",
+    "G": "guarantee",
+    "S": "safety",
+    "O": "obligation",
+    "P": "persistence",
+    "R": "recurrence",
+    "T": "reactivity",
+}
 
 
 def find_model(formulas: list[Formula]) -> Lasso | None:
@@ -31,6 +41,20 @@ def find_model(formulas: list[Formula]) -> Lasso | None:
             )
             return Lasso(tuple(sorted(originals.values())), prefix, cycle)
     return None
+
+
+def property_class(formula: Formula) -> str:
+    """The class of the formula's language, in Manna and Pnueli's hierarchy ("A hierarchy of temporal
+    properties", 1990). No future operator may be under a past one."""
+    import spot
+
+    if not any(node.op in PAST_OPS for node in subformulas(formula)):
+        return _CLASSES[spot.mp_class(to_spot(formula))]
+    # Defining the extra atoms adds a safety property. That keeps every class but guarantee.
+    own, negated = (spot.mp_class(to_spot(without_past(side)[0])) for side in (formula, negation(formula)))
+    if negated in "BS":
+        return _CLASSES["B" if own in "BS" else "G"]
+    return _CLASSES[{"B": "S", "G": "O"}.get(own, own)]
 
 
 def _letter(condition: Any, automaton: Any, originals: dict[str, str]) -> Letter:

@@ -22,7 +22,7 @@ from normalizer.formula import (
 )
 from normalizer.limits import Limits
 from normalizer.syntax.strict.parser import Parser
-from verify.kernel.form import FORMS
+from verify.kernel.form import CLASSES, FORMS
 
 _LEAVES = {leaf.op: leaf for leaf in (TRUE, FALSE, HOLE)}
 _ARITY = dict.fromkeys(UNARY_OPS, 1) | dict.fromkeys(BINARY_OPS, 2)
@@ -37,6 +37,7 @@ class RuleStep(NamedTuple):
     rule: str
     values: tuple[Formula, ...]
     """What the rule's names stand for, in the order of the names."""
+    may_have_holes: bool = True
     stated: tuple[list[str], Formula, Formula] | None = None
     """Version 1 also gives those names, and the two sides."""
 
@@ -62,6 +63,8 @@ class Certificate(NamedTuple):
     steps: list[Step]
     initial: bool
     """Whether the claim is about the first position only."""
+    claimed_class: str | None = None
+    """With the form `least`: the class that the output is said to be in."""
 
 
 def read_certificate(line: str, limits: Limits) -> Certificate:
@@ -71,7 +74,7 @@ def read_certificate(line: str, limits: Limits) -> Certificate:
 
 def read_json(line: str) -> Any:
     try:
-        return json.loads(line, object_pairs_hook=_without_repeats, strict=False)
+        return _DECODER.decode(line)
     except json.JSONDecodeError as error:
         reason = error.msg.lower().removesuffix(" at").removesuffix(" starting")
         raise ParseError(f"not a certificate: invalid JSON ({reason})", line, error.pos) from None
@@ -82,7 +85,11 @@ def read_json(line: str) -> Any:
 def certificate_of(data: object, limits: Limits) -> Certificate:
     if (version := field(data, "version", int)) not in (1, 2):
         raise LtlError(f"certificate format version {version} is not known to this release")
-    if (form := field(data, "form", str)) not in FORMS:
+    form, claimed = field(data, "form", str), None
+    if form == "least" and version == 2:
+        if (claimed := field(data, "class", str)) not in CLASSES:
+            raise LtlError(f"the certificate claims the unknown class {claimed[:40]!r}")
+    elif form not in FORMS:
         raise LtlError(f"the certificate claims the unknown form {form[:40]!r}")
     initial = version == 2 and field(data, "initial", bool)
     table = NodeTable()
@@ -90,7 +97,7 @@ def certificate_of(data: object, limits: Limits) -> Certificate:
     read_step = table.step if version == 2 else table.old_step
     steps = read_rows(field(data, "steps", list), read_step, "step", 1)
     lhs, rhs = (read_text(field(data, key, str), key, limits) for key in ("input", "output"))
-    return Certificate(lhs, rhs, form, steps, initial)
+    return Certificate(lhs, rhs, form, steps, initial, claimed)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -98,6 +105,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(data := dict(pairs)) != len(pairs):
         raise ValueError("an object has the same key twice")
     return data
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats, strict=False)
 
 
 def field(data: object, key: str, kind: type, place: str = "the certificate") -> Any:
@@ -130,16 +140,20 @@ class NodeTable:
         self._formulas: list[Formula] = []
         # The few nodes whose formula has another operator or other operands than they were written with.
         self._changed: dict[int, Node] = {}
+        self._with_holes = {HOLE}
 
     def add(self, row: object) -> None:
         formula, op, operands = node = self._node(row)
         if formula.op != op or formula.args != operands:
             self._changed[len(self._formulas)] = node
+        if not self._with_holes.isdisjoint(operands or formula.args):
+            self._with_holes.add(formula)
         self._formulas.append(formula)
 
     def step(self, row: object) -> Step:
         if type(row) is list and row and type(row[0]) is str:
-            return RuleStep(row[0], self.lookup(row[1:]))
+            values = self.lookup(row[1:])
+            return RuleStep(row[0], values, not self._with_holes.isdisjoint(values))
         if type(row) is not list or not row or len(row) % 2:
             raise LtlError("it must be a list of a rule's name and nodes, or of pairs of nodes")
         lhs, rhs, *pairs = self.lookup(row)
@@ -160,7 +174,7 @@ class NodeTable:
         names = sorted(bindings)
         lhs, rhs = self.lookup([field(row, side, int, "it") for side in ("lhs", "rhs")])
         values = self.lookup([bindings[name] for name in names])
-        return RuleStep(field(row, "rule", str, "it"), values, (names, lhs, rhs))
+        return RuleStep(field(row, "rule", str, "it"), values, stated=(names, lhs, rhs))
 
     def _node(self, row: object) -> Node:
         if type(row) is not list or not row or type(op := row[0]) is not str:
@@ -178,9 +192,9 @@ class NodeTable:
         raise LtlError(f"there is no operator {op[:40]!r} with {count} operands")
 
     def lookup(self, references: list[Any]) -> tuple[Formula, ...]:
-        formulas, found = self._formulas, []
+        formulas, count, found = self._formulas, len(self._formulas), []
         for number in references:
-            if type(number) is not int or not 0 <= number < len(formulas):
+            if type(number) is not int or not 0 <= number < count:
                 raise LtlError("it must refer to earlier nodes by their numbers")
             found.append(formulas[number])
         return tuple(found)

@@ -5,7 +5,7 @@ joins two classes, and in the end the input and the output must be in the same o
 about the first position only, `Z 0 & input` and `Z 0 & output` must.
 """
 
-from functools import cache
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from normalizer.formula import (
@@ -16,7 +16,9 @@ from normalizer.formula import (
     FUTURE_OPS,
     HOLE,
     JUNCTIONS,
+    TRUE,
     Formula,
+    atom,
     make,
     subformulas,
     substitute,
@@ -44,7 +46,7 @@ class Judgement(NamedTuple):
 
 
 def judge(certificate: Certificate) -> Judgement:
-    shape = shape_of(certificate.output, certificate.form)
+    shape = shape_of(certificate.output, certificate.claimed_class or certificate.form)
     fault = _fault_in_proof(certificate) or shape.fault
     if not fault and shape.has_sugar:
         fault = "the output is not in negation normal form"
@@ -86,10 +88,24 @@ def _label(step: Step) -> str:
     return f"operands of {step.lhs[1]}" if isinstance(step, OperandStep) else "substitution"
 
 
-@cache
-def _parts(rule: Rule) -> tuple[list[str], list[Formula]]:
-    """The names of a rule in order, and its subformulas."""
-    return sorted(rule.names(ATOM) + rule.names(CONTEXT)), list(subformulas(*rule.formulas()))
+class _Parts(NamedTuple):
+    rule: Rule
+    names: list[str]
+    """Those of its atoms and contexts, in order."""
+    atoms: list[str]
+    leaves: list[Formula]
+    """An atom for each name."""
+    inner: list[Formula]
+    """Its subformulas that have operands, from the bottom up."""
+
+
+@lru_cache(maxsize=4096)
+def _parts(name: str) -> _Parts:
+    if (rule := proved_rule(name)) is None:
+        raise InvalidStep("no proved rule has this name")
+    names = sorted(rule.names(ATOM) + rule.names(CONTEXT))
+    inner = [pattern for pattern in subformulas(*rule.formulas()) if pattern.args]
+    return _Parts(rule, names, rule.names(ATOM), list(map(atom, names)), inner)
 
 
 class EquivalenceClasses:
@@ -131,24 +147,22 @@ class EquivalenceClasses:
 
     def instantiate(self, step: RuleStep) -> tuple[Rule, dict[Formula, Formula]]:
         """The step's rule, and the instance of each of its subformulas. All names are replaced at once."""
-        rule = proved_rule(step.rule)
-        if rule is None:
-            raise InvalidStep("no proved rule has this name")
-        names, patterns = _parts(rule)
+        rule, names, atoms, leaves, inner = _parts(step.rule)
         if len(step.values) != len(names) or (step.stated and step.stated[0] != names):
             raise InvalidStep(f"it must bind exactly: {', '.join(names) or 'nothing'}")
-        instance: dict[Formula, Formula] = {}
-        for pattern in patterns:
+        instance = dict(zip(leaves, step.values))  # noqa: B905
+        for name in atoms if step.may_have_holes else ():
+            if self._holes_in(instance[atom(name)]) != _NO_HOLE:
+                raise InvalidStep(f"the formula for {name} has a hole")
+        instance[TRUE], instance[FALSE] = TRUE, FALSE
+        for pattern in inner:
             op, args = pattern.op, pattern.args
-            if op == ATOM:
-                instance[pattern] = value = step.values[names.index(pattern.name)]
-                if self._holes_in(value) != _NO_HOLE:
-                    raise InvalidStep(f"the formula for {pattern.name} has a hole")
+            if len(args) == 2:
+                instance[pattern] = make(op, (instance[args[0]], instance[args[1]]))
             elif op == CONTEXT:
-                context = step.values[names.index(pattern.name)]
-                instance[pattern] = self.filled(pattern.name, context, instance[args[0]])
+                instance[pattern] = self.filled(pattern.name, instance[atom(pattern.name)], instance[args[0]])
             else:
-                instance[pattern] = make(op, tuple(map(instance.__getitem__, args))) if args else pattern
+                instance[pattern] = make(op, tuple(map(instance.__getitem__, args)))
         return rule, instance
 
     def filled(self, name: str, context: Formula, filler: Formula) -> Formula:
@@ -172,12 +186,9 @@ class EquivalenceClasses:
             self._parents[one] = other
 
     def _representative(self, formula: Formula) -> Formula:
-        if formula not in self._parents:
-            return formula
-        path = []
-        while formula in self._parents:
-            path.append(formula)
-            formula = self._parents[formula]
-        for member in path:
-            self._parents[member] = formula
+        parents = self._parents
+        while formula in parents:
+            parent = parents[formula]
+            parents[formula] = parents.get(parent, parent)
+            formula = parent
         return formula

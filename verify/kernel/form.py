@@ -27,6 +27,7 @@ from normalizer.formula import (
 )
 
 FORMS = ("primal", "dual", "delta2")
+CLASSES = ("Δ0", "Σ1", "Π1", "Δ1", "Σ2", "Π2", "Δ2")
 # Each entry: a condition, and operators of which the second may not be under the first.
 _SHARED = [
     (2, FUTURE_OPS, LIMIT_OPS),
@@ -62,19 +63,21 @@ class Shape(NamedTuple):
 
 
 def shape_of(formula: Formula, form: str) -> Shape:
-    """A formula with `->`, `<->`, `xor` or inner negations is judged by its negation normal form."""
+    """`form` is one of `FORMS` or of `CLASSES`. A formula is judged by its negation normal form."""
     nodes = list(subformulas(formula))
     has_sugar = any(map(is_sugar, nodes))
     # Any other formula is its own negation normal form.
     if has_sugar or TRUE in nodes or FALSE in nodes:
         nodes = list(subformulas(nnf(formula)))
     violations = _violations(nodes, "dual" if form == "dual" else "primal")
-    kind, level = _least_class(nodes)
-    name = None if any(violation.condition == 4 for violation in violations) else f"{kind}{level}"
-    if not violations or (form == "delta2" and name and level <= 2):
+    levels = _levels_of(nodes)
+    name = None if any(violation.condition == 4 for violation in violations) else _least_class(*levels)
+    if name and (wanted := "Δ2" if form == "delta2" else form) in CLASSES:
+        if levels["ΣΠΔ".index(wanted[0])] > int(wanted[1]):
+            return Shape(f"in {name}, not in {wanted}", violations, name, has_sugar)
+        violations = ()
+    if not violations:
         return Shape("", (), name, has_sugar)
-    if form == "delta2" and name:
-        return Shape(f"in {name}, not in Δ2", violations, name, has_sugar)
     broken = ", ".join(str(number) for number in sorted({violation.condition for violation in violations}))
     return Shape(f"not in {form} form: breaks condition {broken}", violations, name, has_sugar)
 
@@ -179,12 +182,14 @@ def _levels(op: str, of_operands: frozenset[Levels]) -> Levels:
     return sigma, pi, delta
 
 
-def _least_class(nodes: list[Formula]) -> tuple[str, int]:
-    """Of the last node. Where it is in both Σi and Πi but not in Δ(i-1), as `Xa` is, the answer is Σi."""
+def _levels_of(nodes: list[Formula]) -> Levels:
+    """Those of the last node."""
     levels: dict[Formula, Levels] = {}
     for node in nodes:
         levels[node] = _levels(node.op, frozenset(map(levels.__getitem__, node.args)))
-    sigma, pi, delta = levels[nodes[-1]]
-    return (
-        ("Δ", delta) if delta == 0 or delta < min(sigma, pi) else ("Σ", sigma) if sigma <= pi else ("Π", pi)
-    )
+    return levels[nodes[-1]]
+
+
+def _least_class(sigma: int, pi: int, delta: int) -> str:
+    """Where a formula is in both Σi and Πi but not in Δ(i-1), as `Xa` is, the answer is Σi."""
+    return f"Δ{delta}" if delta == 0 or delta < min(sigma, pi) else f"Σ{sigma}" if sigma <= pi else f"Π{pi}"

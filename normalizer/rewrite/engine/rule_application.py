@@ -1,14 +1,25 @@
 """The only ways in which a strategy may change a formula. Each one is logged."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache, partial
 from time import monotonic
 
+from normalizer.derivation.steps import Congruence, Substitution
 from normalizer.errors import LimitError
 from normalizer.formula import AND, HOLE, OR, Formula, atom, join, make, subformulas
 from normalizer.limits import DEFAULT_LIMITS, Limits
 from normalizer.rewrite.engine.rule_compiler import Builder, builder, filled, has_holes
-from normalizer.rewrite.engine.trace import CONGRUENCE, REVERSAL, RULE, RULE_BACKWARDS, SUBSTITUTION, Trace
+from normalizer.rewrite.engine.trace import (
+    CONGRUENCE,
+    LEMMA,
+    REVERSAL,
+    RULE,
+    RULE_BACKWARDS,
+    SUBSTITUTION,
+    Proof,
+    Trace,
+    Uses,
+)
 from normalizer.rules.catalogue import rule_named
 
 Bindings = Mapping[str, Formula]
@@ -43,8 +54,10 @@ class Engine:
 
     def apply(self, rule: str, /, **bindings: Formula) -> Formula:
         """The right side of a rule's instance. The caller has already derived its conditions."""
-        result = _sides(rule)[1](bindings, self.fill)
-        self.log(rule, bindings)
+        left, right = _sides(rule)
+        result = right(bindings, self.fill)
+        if self.trace:
+            self.trace.add(left(bindings, self._fill_for_log), result, RULE, rule, bindings)
         return result
 
     def unapply(self, rule: str, /, **bindings: Formula) -> Formula:
@@ -209,55 +222,65 @@ def _remake(node: Formula, args: tuple[Formula, ...]) -> Formula:
 
 
 def apply_to_all(engine: Engine, rule: str, parts: Sequence[Formula], **shared: Formula) -> Formula:
-    """Like `apply` for `not-and`, `and-X`, `and-or` and their kin, with `parts` in place of p and q.
-
-    That takes a step for each operand. Once a width recurs, its steps are logged one more time, on
-    placeholders, and each further use is one substitution.
-    """
+    """Like `apply` for `not-and`, `and-X`, `and-or` and their kin, with `parts` in place of p and q."""
     if len(parts) == 2:
         return engine.apply(rule, p=parts[0], q=parts[1], **shared)
-    law = _WideRule(engine, rule, shared)
-    if not engine.trace:
-        return law.sides(parts)[1]
-    key = rule, len(parts)
-    engine.trace.uses[key] += 1
-    if engine.trace.uses[key] <= _USES_SPELLED_OUT:
-        return law.prove(parts)[1]
-    placeholders = [atom(f"p{number}") for number in range(len(parts))]
-    if key not in engine.trace.laws:
-        engine.trace.laws[key] = _WideRule(engine, rule, {name: atom(name) for name in shared}).prove(
-            placeholders
-        )
-    source, target = law.sides(parts)
-    values = dict(zip([*placeholders, *map(atom, shared)], [*parts, *shared.values()], strict=True))
-    engine.log_substitution(source, target, *engine.trace.laws[key], values)
+    wide = _WideRule(rule, shared)
+    source, target = wide.sides(parts)
+    if engine.trace:
+        engine.trace.add(source, target, LEMMA, detail=partial(wide.proof, parts))
     return target
 
 
 class _WideRule:
     """One side of the rule joins `f(p)` and `f(q)`, and the other is f of a junction of p and q."""
 
-    def __init__(self, engine: Engine, rule: str, shared: Bindings) -> None:
-        self._engine, self._rule, self._shared = engine, rule, shared
+    def __init__(self, rule: str, shared: Bindings) -> None:
+        self._rule, self._shared = rule, shared
         _, lhs, rhs, _ = rule_named(rule)
         self._spreads = rule.startswith("not-")
-        self._spread, self._gathered = (rhs, lhs) if self._spreads else (lhs, rhs)
+        self._outer, self._gather = (rhs.op, builder(lhs)) if self._spreads else (lhs.op, builder(rhs))
         self._junction = AND if rule.removeprefix("not-").startswith("and") else OR
 
     def sides(self, parts: Sequence[Formula]) -> tuple[Formula, Formula]:
-        spread = join(self._spread.op, [self._of(part) for part in parts])
+        spread = join(self._outer, [self._of(part) for part in parts])
         gathered = self._of(join(self._junction, parts))
         return (gathered, spread) if self._spreads else (spread, gathered)
 
-    def prove(self, parts: Sequence[Formula]) -> tuple[Formula, Formula]:
-        if len(parts) > 1:
-            halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
-            old, new = zip(*map(self.prove, halves), strict=True)
-            p, q = (join(self._junction, half) for half in halves)
-            self._engine.log(self._rule, {"p": p, "q": q, **self._shared})
-            self._engine.congruence(self._spread.op, old, new)
-        return self.sides(parts)
+    def proof(self, parts: Sequence[Formula], uses: Uses) -> Proof:
+        """That takes a step for each operand. Once a width recurs, it is proved one more time, on
+        placeholders, and each further use is one substitution."""
+        key = self._rule, len(parts), tuple(self._shared)
+        uses[key] += 1
+        if uses[key] <= _USES_SPELLED_OUT:
+            return self.by_halves(parts)[2]
+        placeholders, (source, target, proof) = _on_placeholders(*key)
+        values = dict(zip(placeholders, [*parts, *self._shared.values()], strict=True))
+        is_renamed = any(placeholder is not value for placeholder, value in values.items())
+        return [proof, Substitution(source, target, values)] if is_renamed else proof
+
+    def by_halves(self, parts: Sequence[Formula]) -> tuple[Formula, Formula, Proof]:
+        """The two sides, and their proof."""
+        if len(parts) == 1:
+            side = self._of(parts[0])
+            return side, side, []
+        halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+        old, new, proofs = zip(*map(self.by_halves, halves), strict=True)
+        p, q = (join(self._junction, half) for half in halves)
+        step = self._rule, {"p": p, "q": q, **self._shared}
+        inner, gathered = [*proofs, Congruence(self._outer, old, new)], self._of(join(self._junction, (p, q)))
+        if self._spreads:
+            return gathered, join(self._outer, new), [step, *inner]
+        return join(self._outer, old), gathered, [*inner, step]
 
     def _of(self, part: Formula) -> Formula:
         """`f(part)`, since a junction of a formula with itself is that formula."""
-        return self._engine.instance(self._gathered, {"p": part, "q": part, **self._shared})
+        return self._gather({"p": part, "q": part, **self._shared}, filled)
+
+
+@lru_cache(maxsize=64)
+def _on_placeholders(
+    rule: str, width: int, names: tuple[str, ...]
+) -> tuple[list[Formula], tuple[Formula, Formula, Proof]]:
+    parts, shared = [atom(f"p{number}") for number in range(width)], {name: atom(name) for name in names}
+    return [*parts, *shared.values()], _WideRule(rule, shared).by_halves(parts)

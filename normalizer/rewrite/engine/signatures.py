@@ -9,7 +9,7 @@ past operators. The verifier's replays counterexamples, so it must be exact and 
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from normalizer.formula import AND, FALSE, NOT, OR, TRUE, Formula, subformulas
 
@@ -22,14 +22,13 @@ class Sample:
     """
 
     def __init__(self, words: int, prefix: int, loop: int) -> None:
-        width = prefix + 2 * loop + 1
+        self.width = width = prefix + 2 * loop + 1
         self._length = words * width
         self._one_word = (1 << width - 1) - 1
-        self._lowest = lowest = ((1 << self._length) - 1) // ((1 << width) - 1)
+        self.lowest = lowest = ((1 << self._length) - 1) // ((1 << width) - 1)
         self.all = everywhere = lowest * self._one_word
         self._prefix = lowest * ((1 << prefix) - 1 << 2 * loop)
         self._first_round = first_round = lowest * ((1 << loop) - 1 << loop)
-        self._scrambler: int = 3 ** (2 * self._length)
         unique = self._prefix | first_round
         after_first = unique & unique >> 1 | first_round
 
@@ -91,13 +90,17 @@ class Sample:
             return bits
         return self.unary[op](operands[0]) if len(operands) == 1 else self.binary[op](*operands)
 
+    @cached_property
+    def _scrambler(self) -> int:
+        return int(3 ** (2 * self._length))
+
     def _atom(self, seed: int) -> int:
         """Pseudo-random values. Many words keep an atom constant or nearly so, so that G has a say."""
         noise = (seed % 2**64 + 2**64) * self._scrambler >> 64
         thinning, choices = noise >> self._length, noise >> 2 * self._length
 
         def whole_words(bit: int) -> int:
-            return (choices >> bit & self._lowest) * self._one_word
+            return (choices >> bit & self.lowest) * self._one_word
 
         varying = whole_words(1) & self._first_round | (whole_words(2) | whole_words(3)) & self._prefix
         flipped = varying & noise & (thinning | whole_words(4))

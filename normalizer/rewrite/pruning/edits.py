@@ -36,7 +36,7 @@ _CHANGES: dict[str, tuple[Change, ...]] = {
     "R": (1, AND, "M"),
 }
 _CONSTANTS: tuple[Change, ...] = (FALSE, TRUE)
-_WIDE = Sample(words=256, prefix=5, loop=6)
+_WIDE = Sample(words=768, prefix=7, loop=3)
 _LARGEST_KEPT_WHOLE = 12
 
 
@@ -44,7 +44,7 @@ def is_leaf(node: Formula) -> bool:
     return not node.args or node.op == NOT or node.op in PAST_OPS
 
 
-def _changes(node: Formula) -> tuple[Change, ...]:
+def changes_of(node: Formula) -> tuple[Change, ...]:
     return _CONSTANTS if is_leaf(node) else _CHANGES.get(node.op, ())
 
 
@@ -89,7 +89,7 @@ class Edits(dict[Formula, list[int]]):
 
     def __missing__(self, node: Formula) -> list[int]:
         bits, op, args = self._bits, node.op, node.args
-        found = [bits_after(bits, node, change) for change in _changes(node)]
+        found = [bits_after(bits, node, change) for change in changes_of(node)]
         if op in JUNCTIONS:
             values = [bits[arg] for arg in args]
             for index, arg in enumerate(args):
@@ -117,7 +117,7 @@ class Edits(dict[Formula, list[int]]):
 
     def _numbered(self, node: Formula, number: int) -> Edit:
         path = []
-        while number >= len(changes := _changes(node)):
+        while number >= len(changes := changes_of(node)):
             number -= len(changes)
             index = 0
             while number >= (count := len(self[node.args[index]])):
@@ -143,10 +143,10 @@ class Abstractions:
     def undetected(self, edit: Edit) -> bool:
         bits = self._bits
         old, new = edit.old, bits_after(bits, edit.old, edit.change)
-        for old, index in reversed(edit.path):
-            values = [bits[arg] for arg in old.args]
-            values[index] = new
-            new = _WIDE.apply(old.op, values)
+        for node, index in reversed(edit.path):
+            if new == bits[old]:
+                return True
+            old, new = node, _with_operand(bits, node, index, new, {})
         return new == bits[old]
 
     def widened(self, edit: Edit) -> Edit:
@@ -183,9 +183,23 @@ class Abstractions:
         bits = self._bits
         old, new = (bits[hidden.get(side, side)] for side in (edit.old, edit.new))
         for node, index in reversed(edit.path):
-            values = [bits[hidden.get(arg, arg)] for arg in node.args]
-            values[index] = old
-            old = _WIDE.apply(node.op, values)
-            values[index] = new
-            new = _WIDE.apply(node.op, values)
+            old, new = (_with_operand(bits, node, index, value, hidden) for value in (old, new))
+            if old == new:
+                return True
         return old == new
+
+
+def _with_operand(
+    bits: Signatures, node: Formula, index: int, value: int, hidden: Mapping[Formula, Formula]
+) -> int:
+    """The node's signature if that of one operand were `value`, and some others were hidden."""
+    op, args = node.op, node.args
+    if len(args) == 1:
+        return bits.sample.unary[op](value)
+    if op not in JUNCTIONS:
+        other = bits[hidden.get(args[1 - index], args[1 - index])]
+        return bits.sample.binary[op](other, value) if index else bits.sample.binary[op](value, other)
+    for arg in args[:index] + args[index + 1 :]:
+        other = bits[hidden.get(arg, arg)]
+        value = value & other if op == AND else value | other
+    return value

@@ -2,28 +2,33 @@
 
 from functools import lru_cache, partial
 
-from normalizer.derivation.steps import AnyStep
 from normalizer.formula import IMPLIES, TRUE, Formula, make, substitute
-from normalizer.limits import DEFAULT_LIMITS
 from normalizer.rewrite.engine.rule_application import Engine
-from normalizer.rewrite.engine.trace import LEMMA, Trace
+from normalizer.rewrite.engine.trace import LEMMA, Proof, Uses, steps_of
 from normalizer.rewrite.engine.traits import PAST, traits
-from normalizer.rewrite.pruning.tableau import Negations, OutOfFuel, Tableau
-from normalizer.rewrite.simplify.implication import Caches, Implications
+from normalizer.rewrite.pruning.tableau import Component, Negations, OutOfFuel, Tableau
+from normalizer.rewrite.simplify.implication import Implications
 
-_FUEL = 10_000
+FUEL = 10_000
 _LARGEST_CLAIM = 120
+_CALCULUS = 60, 200
+
+
+def decide(premise: Formula, conclusion: Formula, fuel: int = FUEL) -> tuple[bool, int]:
+    """Whether a tableau of bounded size shows the implication, and the work that it took."""
+    components, work = _tableau(premise, conclusion, fuel)
+    return components is not None, work
 
 
 @lru_cache(maxsize=4096)
-def decide(premise: Formula, conclusion: Formula) -> tuple[bool, int]:
-    """Whether a tableau of bounded size shows the implication, and the work that it took."""
+def _tableau(premise: Formula, conclusion: Formula, fuel: int) -> tuple[list[Component] | None, int]:
     negations = Negations()
-    tableau = Tableau(negations, _FUEL)
+    tableau = Tableau(negations, fuel)
     try:
-        return tableau.refutes(premise, negations[conclusion]), _FUEL - tableau.fuel
+        refuted = tableau.refutes(premise, negations[conclusion])
     except OutOfFuel:
-        return False, _FUEL
+        return None, fuel
+    return tableau.components() if refuted else None, fuel - tableau.fuel
 
 
 def proves(engine: Engine, premise: Formula, conclusion: Formula) -> bool:
@@ -35,26 +40,27 @@ def proves(engine: Engine, premise: Formula, conclusion: Formula) -> bool:
     return holds
 
 
-def log(engine: Engine, premise: Formula, conclusion: Formula, meanings: dict[Formula, Formula]) -> None:
+def log(
+    engine: Engine, premise: Formula, conclusion: Formula, meanings: dict[Formula, Formula], fuel: int = FUEL
+) -> None:
     """Log an implication that `decide` has shown, with some atoms replaced by their meanings."""
     if engine.trace:
         claim = make(IMPLIES, (premise, conclusion))
-        engine.trace.add(claim, TRUE, LEMMA, detail=partial(_steps, claim))
+        engine.trace.add(claim, TRUE, LEMMA, detail=partial(_proof, claim, fuel))
         if meanings:
             engine.log_substitution(substitute(claim, meanings), TRUE, claim, TRUE, meanings)
 
 
-@lru_cache(maxsize=256)
-def _steps(claim: Formula) -> tuple[AnyStep, ...]:
-    premise, conclusion = claim.args
-    trace = Trace()
-    engine = Engine(claim, trace, DEFAULT_LIMITS)
-    # Where the calculus succeeds, its derivation is much the shorter.
-    if not Implications(engine, Caches())(premise, conclusion):
-        from normalizer.rewrite.pruning.tableau_proof import TableauProof
+def _proof(claim: Formula, fuel: int, _: Uses) -> Proof:
+    return _kept_proof(*claim.args, fuel)
 
-        negations = Negations()
-        tableau = Tableau(negations, _FUEL)
-        tableau.refutes(premise, negations[conclusion])
-        TableauProof(engine, negations).derive(premise, conclusion, tableau.components())
-    return trace.proof(claim, TRUE)
+
+@lru_cache(maxsize=256)
+def _kept_proof(premise: Formula, conclusion: Formula, fuel: int) -> Proof:
+    # Where the calculus succeeds, its derivation is much the shorter.
+    if proof := Implications().search(premise, conclusion, *_CALCULUS):
+        return proof
+    from normalizer.rewrite.pruning.tableau_proof import TableauProof
+
+    components = _tableau(premise, conclusion, fuel)[0] or []
+    return list(steps_of(TableauProof(Negations()).derive(premise, conclusion, components), {}))

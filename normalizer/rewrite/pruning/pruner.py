@@ -4,9 +4,9 @@ Sample words suggest the edits, and a tableau decides them.
 """
 
 from normalizer.formula import ATOM, HOLE, STRONG_OPS, WEAK_OPS, Formula, subformulas
-from normalizer.rewrite.engine.traits import STRONG, WEAK, traits
+from normalizer.rewrite.engine.traits import NOT_NORMAL, STRONG, WEAK, traits
 from normalizer.rewrite.pruning.edits import Abstractions, Edit, Edits, is_leaf
-from normalizer.rewrite.pruning.lemmas import decide, log
+from normalizer.rewrite.pruning.lemmas import FUEL, decide, log
 from normalizer.rewrite.simplify.reducer import Reducer
 from normalizer.trampoline import Task, run
 
@@ -17,6 +17,8 @@ _MOST_ATOMS = 7
 _LARGEST_ABSTRACTION = 80
 # The budget is counted in the tableau's units of work.
 _COST_PER_NODE, _COST_PER_LOOK, _COST_PER_HIDING, _REWARD = 10, 30, 20, 5000
+# The tableau's fuel for each node that an edit removes, and how many a change of operator counts for.
+_LEAST_FUEL, _MOST_FUEL, _GAIN_OF_SWAP = 200, 700, 8
 _MOST_REMEMBERED = 40_000
 
 _shared = Edits(), Abstractions()
@@ -107,7 +109,7 @@ class Pruner:
                 by_widest.setdefault(abstractions.widened(edit), []).append(edit)
         for widest in sorted(by_widest, key=lambda edit: edit.new.size - edit.old.size):
             for edit in dict.fromkeys([widest, by_widest[widest][0]]):
-                if self.budget > 0 and (result := self._made(node, edit)):
+                if self.budget > 0 and (result := self._made(edit)):
                     self.budget += _REWARD
                     return result
             self._failed.update(by_widest[widest])
@@ -119,28 +121,43 @@ class Pruner:
         starts = range(len(path) + 1) if self._failed else ()
         return any(Edit(path[start:], old, change) in self._failed for start in starts)
 
-    def _made(self, node: Formula, edit: Edit) -> Formula | None:
-        engine, implies, old, new = self._engine, self._simplify.implies, edit.old, edit.new
-        engine.check_time()
-        self.budget -= _COST_PER_HIDING * len(edit.path) ** 2
-        before, after, meanings = self._abstractions.of(node, edit)
-        if before.size > _LARGEST_ABSTRACTION:
-            return None
-        if edit.path and implies(old, new):
-            rule, claims = "weaken-part", [(after, before)]
-        elif edit.path and implies(new, old):
-            rule, claims = "strengthen-part", [(before, after)]
-        else:
-            rule, claims = "equivalent", [(before, after), (after, before)]
-        for premise, conclusion in claims:
-            holds, work = decide(premise, conclusion)
-            self.budget -= work
-            if not holds:
-                return None
-            log(engine, premise, conclusion, meanings)
-        result = edit.around(new, {})
-        if rule == "equivalent":
-            engine.log(rule, {"p": node, "q": result})
-        elif engine.trace:
-            engine.log(rule, {"c": edit.around(HOLE, {}), "p": old, "q": new})
+    def _made(self, edit: Edit) -> Formula | None:
+        """A long proof is not worth a small gain, unless normalizing is likely to multiply that gain."""
+        node = edit.path[0][0] if edit.path else edit.old
+        gain = edit.old.size - edit.new.size or _GAIN_OF_SWAP
+        for_each = max(_LEAST_FUEL, node.size**3 // 6)
+        fuel = min(FUEL, gain * (for_each if traits[node] & NOT_NORMAL else min(for_each, _MOST_FUEL)))
+        result, work = prove_edit(self._simplify, self._abstractions, edit, fuel, _LARGEST_ABSTRACTION)
+        self.budget -= work
         return result
+
+
+def prove_edit(
+    simplify: Reducer, abstractions: Abstractions, edit: Edit, fuel: int, largest: int
+) -> tuple[Formula | None, int]:
+    """The edited formula if it could be derived, and the work that this took."""
+    engine, implies, old, new = simplify.engine, simplify.implies, edit.old, edit.new
+    engine.check_time()
+    node = edit.path[0][0] if edit.path else old
+    spent = _COST_PER_HIDING * len(edit.path) ** 2
+    before, after, meanings = abstractions.of(node, edit)
+    if before.size > largest:
+        return None, spent
+    if edit.path and implies(old, new):
+        rule, claims = "weaken-part", [(after, before)]
+    elif edit.path and implies(new, old):
+        rule, claims = "strengthen-part", [(before, after)]
+    else:
+        rule, claims = "equivalent", [(before, after), (after, before)]
+    for premise, conclusion in claims:
+        holds, work = decide(premise, conclusion, fuel)
+        spent += work
+        if not holds:
+            return None, spent
+        log(engine, premise, conclusion, meanings, fuel)
+    result = edit.around(new, {})
+    if rule == "equivalent":
+        engine.log(rule, {"p": node, "q": result})
+    elif engine.trace:
+        engine.log(rule, {"c": edit.around(HOLE, {}), "p": old, "q": new})
+    return result, spent

@@ -18,7 +18,7 @@ from normalizer.rewrite.engine.traits import (
     traits,
 )
 from normalizer.rewrite.simplify.basic import Simplifier, for_junction
-from normalizer.rewrite.simplify.implication import Implications, caches_for
+from normalizer.rewrite.simplify.implication import Implications
 from normalizer.rules.catalogue import group_of, rule_named
 
 _BY_NAME = [
@@ -52,9 +52,10 @@ class Reducer(Simplifier):
 
     def __init__(self, engine: Engine) -> None:
         super().__init__(engine)
-        caches = caches_for(engine)
-        self._done, self.bits = caches.done, caches.bits
-        self.implies = Implications(engine, caches)
+        self.implies = Implications()
+        self.bits = self.implies.bits
+        if engine.trace:
+            engine.trace.prover = self.implies.proof
 
     def _step(self, node: Formula) -> Formula:
         if node.op == NOT:
@@ -68,14 +69,14 @@ class Reducer(Simplifier):
         return self._cut_out(node)
 
     def _accepted(self, rule: str, bindings: Bindings, flags: int) -> Formula | None:
-        result = self.engine.instance(rule_named(rule).rhs, bindings)
+        result = self._step_engine.instance(rule_named(rule).rhs, bindings)
         group = group_of(rule)
         if group != "basic" and traits[result] & ~flags & _STRUCTURE:
             return None
         # Merging what still needs work would undo the splitting that keeps that work small.
         if group == "merge" and traits[result] & _UNFINISHED:
             return None
-        self.engine.log(rule, bindings)
+        self._step_engine.log(rule, bindings)
         return result
 
     def _cut_out(self, node: Formula) -> Formula:
@@ -84,7 +85,7 @@ class Reducer(Simplifier):
             for smaller in self._same_on_sample(node):
                 adds_structure = traits[smaller] & ~traits[node] & _STRUCTURE
                 if not adds_structure and self.implies(node, smaller) and self.implies(smaller, node):
-                    return self.engine.apply("equivalent", p=node, q=smaller)
+                    return self._step_engine.apply("equivalent", p=node, q=smaller)
         return node
 
     def _same_on_sample(self, node: Formula) -> Iterator[Formula]:
@@ -117,9 +118,9 @@ class Reducer(Simplifier):
         if len(node.args) <= _WIDEST_PAIRING:
             for find in (self._absorbed, self._pruned, self._factored, self._merged_pairs):
                 if groups := find(node):
-                    return self.engine.regroup(node, groups)
+                    return self._step_engine.regroup(node, groups)
         elif groups := self._merged_alike(node):
-            return self.engine.regroup(node, groups)
+            return self._step_engine.regroup(node, groups)
         return self._cut_out(node)
 
     def _entails(self, op: str, one: Formula, other: Formula) -> bool:
@@ -142,10 +143,10 @@ class Reducer(Simplifier):
                 if strong is not weak:
                     together &= strong_bits
                     if not strong_bits & outside and self._entails(op, strong, weak):
-                        return [((strong, weak), self.engine.apply(rule, p=strong, q=weak))]
+                        return [((strong, weak), self._step_engine.apply(rule, p=strong, q=weak))]
             plausible = 2 < len(args) <= 8 and together and not together & outside
             if plausible and self._entails(op, rest := without(node, weak), weak):
-                return [(args, self.engine.apply(rule, p=rest, q=weak))]
+                return [(args, self._step_engine.apply(rule, p=rest, q=weak))]
         return []
 
     def _pruned(self, node: Formula) -> list[Group]:
@@ -181,7 +182,7 @@ class Reducer(Simplifier):
     def _drop(
         self, op: str, fact: Formula, choice: Formula, case: Formula, dropped: Formula
     ) -> Formula | None:
-        others, apply = without(choice, case), self.engine.apply
+        others, apply = without(choice, case), self._step_engine.apply
         if dropped is case:
             if self._entails(op, join(op, (fact, case)), others):
                 return apply(for_junction(op, "and-prune"), p=fact, q=case, r=others)
@@ -209,7 +210,9 @@ class Reducer(Simplifier):
         if best is None:
             return []
         rests = [without(arg, best) for arg in holders[best]]
-        return [(tuple(holders[best]), apply_to_all(self.engine, for_junction(op, "and-or"), rests, r=best))]
+        return [
+            (tuple(holders[best]), apply_to_all(self._step_engine, for_junction(op, "and-or"), rests, r=best))
+        ]
 
     def _merged_many(self, node: Formula) -> list[Group]:
         """Merge many X operands in one step, and likewise G or F. Pair by pair, each stage is simplified."""
@@ -218,7 +221,7 @@ class Reducer(Simplifier):
             alike = tuple([arg for arg in node.args if arg.op == op and not traits[arg] & _UNFINISHED])
             if len(alike) >= _MANY:
                 rule = f"{'and' if node.op == AND else 'or'}-{op}"
-                groups.append((alike, apply_to_all(self.engine, rule, [arg.args[0] for arg in alike])))
+                groups.append((alike, apply_to_all(self._step_engine, rule, [arg.args[0] for arg in alike])))
         return groups
 
     def _merged_pairs(self, node: Formula) -> list[Group]:

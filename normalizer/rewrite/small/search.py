@@ -29,6 +29,7 @@ _SHORT_IF_NORMAL, _SHORT = 40, 150
 _MEDIUM = 300
 # The pruner's budget: for an input, and during a search that is long enough to be worth it.
 _BUDGET_PER_NODE, _MOST_FIRST_BUDGET = 200, 10_000
+_BUDGET_TIMES_SIZE = 800_000  # The larger the input, the less a few nodes matter.
 _BUDGET_PER_WORK, _BUDGET_PER_MOVE, _MOST_LAST_BUDGET = 50, 30_000, 200_000
 _SHORTEST_PRUNED_SEARCH = 1600
 # A search is resumed only until this much work is done on the input, and not on a result of this size.
@@ -70,7 +71,7 @@ class Small:
         self._longest_chain = 100 + 4 * formula.size
         result, prune = self.simplify(formula), self._prune
         self._input_size = size = result.size
-        budget = min(_MOST_FIRST_BUDGET, _BUDGET_PER_NODE * size)
+        budget = min(_MOST_FIRST_BUDGET, _BUDGET_PER_NODE * size, _BUDGET_TIMES_SIZE // max(1, size))
         prune.budget = budget if size <= _MEDIUM else 0
         if not traits[result] & NOT_NORMAL:
             if size <= _SHORT_IF_NORMAL:

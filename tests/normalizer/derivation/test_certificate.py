@@ -11,7 +11,7 @@ from normalizer.formula import make
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.trace import Trace
-from tests.support import ROOT
+from tests.support import ROOT, run
 from verify import certify
 from verify.testing import formulas
 
@@ -61,3 +61,20 @@ def test_a_released_pickle_of_a_derivation_still_loads():
     derivation, step, certificate = pickle.loads((ROOT / "tests/formats/derivation.pickle").read_bytes())
     assert derivation.steps[0] == step and step.stage == "shared goal"
     assert certify(derivation.certificate()) and certify(certificate)
+
+
+def test_a_certificate_does_not_depend_on_the_inputs_before_it(tmp_path):
+    """The simplifier's steps and the lemmas are kept from one input to the next."""
+    lines = (ROOT / "corpus/random.ltl").read_text().splitlines()[1:120]
+    certificates = []
+    for order in (1, -1):
+        (tmp_path / "in.ltl").write_text("\n".join(lines[::order]))
+        done = run("ltl-normalize", tmp_path / "in.ltl", "--jobs", "1", "--certificate", "-")
+        certificates.append(done.stdout.splitlines()[::order])
+    assert certificates[0] == certificates[1] and len(certificates[0]) == len(lines)
+
+
+def test_the_names_of_the_rules_are_those_of_the_steps():
+    derivation = derive("G(a & Fb -> !c U b) & !(c & d & e)")
+    assert derivation.rules == [step.rule for step in derivation.steps]
+    assert any(step.stage == "side condition" and step.after is parse("1") for step in derivation.steps)

@@ -11,7 +11,7 @@ from normalizer.formula import TRUE, make
 from normalizer.limits import DEFAULT_LIMITS
 from normalizer.rewrite.engine.rule_application import Engine
 from normalizer.rewrite.engine.signatures import Sample, Signatures
-from normalizer.rewrite.engine.trace import Trace
+from normalizer.rewrite.engine.trace import Trace, steps_of
 from normalizer.rewrite.pruning.edits import Edits
 from normalizer.rewrite.pruning.lemmas import decide, proves
 from normalizer.rewrite.pruning.tableau import Negations, Tableau
@@ -42,13 +42,12 @@ def test_the_tableau_agrees_with_spot():
 def test_each_refutation_is_a_derivation_that_the_checker_accepts():
     refuted = 0
     for premise, conclusion in random_pairs(600):
-        negations, trace, claim = Negations(), Trace(), make("->", (premise, conclusion))
+        negations, claim = Negations(), make("->", (premise, conclusion))
         tableau = Tableau(negations, fuel=10**6)
         if tableau.refutes(premise, negations[conclusion]):
             refuted += 1
-            refutation = TableauProof(Engine(claim, trace, DEFAULT_LIMITS), negations)
-            refutation.derive(premise, conclusion, tableau.components())
-            assert certify(certificate_line(str(claim), "1", "primal", trace.proof(claim, TRUE)))
+            proof = TableauProof(negations).derive(premise, conclusion, tableau.components())
+            assert certify(certificate_line(str(claim), "1", "primal", steps_of(proof, {})))
     assert refuted > 80
 
 

@@ -3,6 +3,7 @@
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -46,13 +47,17 @@ def run(parser: ArgumentParser, argv: list[str]) -> int:
     limits = arguments.reader_of(options).limits
     if options.checker == "lean":
         return _run_lean(limits, inputs, options)
-    return run_without_solvers("certificate", partial(_job, partial(_by_python, limits)), inputs, options)
+    return run_without_solvers(
+        "certificate", partial(_job, partial(_by_python, limits, options.json)), inputs, options
+    )
 
 
-def _by_python(limits: Limits, source: str, certificate: str) -> Row:
+def _by_python(limits: Limits, as_json: bool, source: str, certificate: str) -> Row:
     result = check_text(certificate, limits)
     sides = [abbreviate(side, _SIDE_WIDTH) for side in (result.input, result.output) if side]
     premises = {"assume": list(map(str, result.assume)), "hypotheses": list(map(str, result.hypotheses))}
+    if result and not result.claim and not as_json:
+        result = replace(result, input=None, output=None)  # Only the JSON object has their whole texts.
     return _row(source, result, sides, premises)
 
 
@@ -95,7 +100,12 @@ def _row(source: str, result: Result, sides: list[str], premises: dict[str, Any]
     if result.claim:
         return _question_row(source, result, sides, premises)
     steps = counted(result.steps["total"] if result.steps else 0, "step")
-    claim = f"{result.form}, {AT_FIRST_POSITION}" if result.initial else result.form
+    form = (
+        f"class {result.formula_class}"
+        if result.form == "least" and result and result.formula_class
+        else result.form
+    )
+    claim = f"{form}, {AT_FIRST_POSITION}" if result.initial else form
     return row_of(source, result, f"{'  =>  '.join(sides)}  ({claim}, {steps})")
 
 
