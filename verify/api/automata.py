@@ -13,7 +13,7 @@ from normalizer.processes import cores
 from normalizer.processes.pool import Workers
 from normalizer.readers.formulas import FormulaLike, as_property
 from verify.automata.client import Automata
-from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, task_for
+from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Shape, task_for
 from verify.defaults import BOUND, MEMORY_MIB, check_search
 
 
@@ -21,20 +21,27 @@ def automaton(
     formula: FormulaLike,
     acceptance: str = ACCEPTANCES[0],
     *,
+    state_based: bool = False,
+    dnf: bool = False,
+    complete: bool = False,
     max_states: int = MAX_STATES,
     limits: Limits = DEFAULT_LIMITS,
     timeout: float | None = SECONDS,
 ) -> Any:
-    """A small deterministic, complete `spot.twa_graph` that accepts the words that satisfy the formula.
+    """A small `spot.twa_graph` that accepts the words that satisfy the formula.
 
-    `acceptance` is "generic", "rabin", "streett" or "parity". Raises `LimitError` past `max_states`, and
-    `TimeoutError` or `MemoryError` if no route has finished by then.
+    With the `acceptance` "generic", "rabin", "streett" or "parity", it is deterministic and complete. With
+    "ldba" it is a limit-deterministic Büchi automaton that is good for MDPs, and has a rejecting sink only
+    if `complete`. `state_based` puts the marks on states, and `dnf` writes the condition in disjunctive
+    normal form. Raises `LimitError` past `max_states`, and `TimeoutError` or `MemoryError` if no route
+    has finished by then.
     """
     check_choice("acceptance", acceptance, ACCEPTANCES)
     check_search(BOUND, timeout)
     if not isinstance(max_states, int) or max_states < 1:
         raise LtlError(f"max_states must be a whole number above 0, not {max_states!r}")
-    task = task_for(as_property(formula, limits), acceptance, max_states, limits)
+    shape = Shape(acceptance, bool(state_based), bool(dnf), complete=bool(complete))
+    task = task_for(as_property(formula, limits), shape, max_states, limits)
     built = _automata_of(os.getpid()).build(task, min(timeout or 1e6, 1e6))
     with warnings.catch_warnings(action="ignore"):  # Under `-W error`, importing Spot crashes.
         import spot

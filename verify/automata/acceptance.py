@@ -1,15 +1,68 @@
-"""From Emerson-Lei acceptance to the kind that was asked for."""
+"""From a deterministic Emerson-Lei automaton to the shape that was asked for, and to its text in HOA."""
 
+import re
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
 import spot
 
-from verify.automata.operations import MOST_SETS, Automaton, as_parity, complement, copied, cost, simplified
+from verify.automata.ldba import Ldba, add_sink, limit_deterministic, without_epsilon
+from verify.automata.operations import MOST_SETS, Automaton, as_parity, complement, copied, cost
+from verify.automata.reductions import SETS_FOR_PARITY, quotient, simplified
+from verify.automata.task import Shape
 from verify.engines.spot_backend import TooManySets
 
 
-def with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:
+def shaped(automaton: Automaton, shape: Shape) -> Ldba:
+    """Only with `shape.epsilon` are there jumps beside the automaton."""
+    if shape.acceptance == "ldba":
+        ldba = limit_deterministic(automaton, shape.state_based)
+        ldba = ldba if shape.epsilon else Ldba(without_epsilon(ldba), [])
+        if shape.complete:
+            add_sink(ldba.automaton, shape.state_based)
+        return ldba
+    sources = [automaton]
+    # A state must remember the marks of the edge before it, and a parity condition has the fewest of those.
+    if shape.state_based and automaton.num_sets() > 1 and automaton.num_sets() <= 2 * SETS_FOR_PARITY:
+        sources.append(_least_parity(automaton))
+    found = [_with_acceptance(source, shape.acceptance) for source in sources]
+    if shape.state_based:
+        found = [_with_marks_on_states(source, shape.acceptance) for source in found]
+    result = min(found, key=cost)
+    if shape.dnf and not result.get_acceptance().is_dnf():
+        result.set_acceptance(result.num_sets(), result.get_acceptance().to_dnf())
+    return Ldba(result, [])
+
+
+def _with_marks_on_states(automaton: Automaton, acceptance: str) -> Automaton:
+    result = quotient(spot.sbacc(automaton))
+    return spot.colorize_parity(result, True) if acceptance == "parity" else result
+
+
+def as_hoa(found: Ldba, shape: Shape) -> str:
+    automaton = found.automaton
+    on_edges = shape.acceptance == "ldba" and not shape.state_based
+    head, _, body = str(automaton.to_str("hoa", "t" if on_edges else "s")).rpartition("\n--BODY--\n")
+    condition = automaton.get_acceptance()
+    if shape.acceptance == "parity" and condition == spot.acc_code.parity_max_even(automaton.num_sets()):
+        # Spot prefers the names Buchi and Rabin, where one fits a parity condition with few colours.
+        before, _, rest = head.rpartition("\nacc-name: ")
+        head = f"{before}\nacc-name: parity max even {automaton.num_sets()}\n" + rest.partition("\n")[2]
+    if found.jumps:
+        lines: dict[int, str] = defaultdict(str)
+        for source, target in found.jumps:
+            lines[source] += f"{target}\n"
+        body = re.sub(r"(?m)^State: (\d+).*\n", lambda state: state[0] + lines[int(state[1])], body)
+        # What Spot has seen of determinism holds only without the jumps.
+        before, _, rest = head.rpartition("\nAcceptance: ")
+        rest = re.sub(r"\nproperties:.*", "", rest)
+        marks = "state-acc" if shape.state_based else "trans-acc"
+        head = f"{before}\nAcceptance: {rest}\nproperties: trans-labels explicit-labels {marks}"
+    return f"{head}\n--BODY--\n{body}"
+
+
+def _with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:
     if acceptance == "generic":
         return automaton
     parity = _least_parity(automaton)
@@ -23,15 +76,6 @@ def with_acceptance(automaton: Automaton, acceptance: str) -> Automaton:
     if not found:
         raise TooManySets
     return min(found, key=cost)
-
-
-def as_hoa(automaton: Automaton, acceptance: str) -> str:
-    text = str(automaton.to_str("hoa"))
-    if acceptance != "parity":
-        return text
-    # Spot prefers the names Buchi and Rabin, where one fits a parity condition with few colours.
-    head, _, rest = text.rpartition("\nacc-name: ")
-    return f"{head}\nacc-name: parity max even {automaton.num_sets()}\n" + rest.partition("\n")[2]
 
 
 def _least_parity(automaton: Automaton) -> Automaton:

@@ -6,10 +6,10 @@ When the safety formula fails, the edge is marked, and a new one is taken from t
 satisfies the formula just if that happens finitely often.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import reduce
+from itertools import islice
 from operator import and_, or_
-from typing import Any
 
 import spot
 from spot import buddy
@@ -17,8 +17,10 @@ from spot import buddy
 from normalizer.formula import (
     AND,
     ATOM,
+    LIMIT_OPS,
     NOT,
     OR,
+    PAST_OPS,
     STRONG_OPS,
     TRUE,
     WEAK_OPS,
@@ -26,58 +28,75 @@ from normalizer.formula import (
     make,
     subformulas,
 )
-from verify.automata.operations import Automaton
-from verify.automata.task import OverBudget
+from verify.automata.operations import Automaton, Bdd
+from verify.automata.task import Budget, OverBudget
 
-Bdd = Any
+_NOT_IN_SAFETY = STRONG_OPS | LIMIT_OPS | PAST_OPS
+_NOT_IN_GUARANTEE = WEAK_OPS | LIMIT_OPS | PAST_OPS
+_GLUE = (AND, OR, "X")
 
 
-def _safety_parts(*formulas: Formula) -> set[Formula]:
-    safe: set[Formula] = set()
+def _parts_without(ops: Container[str], *formulas: Formula) -> set[Formula]:
+    found: set[Formula] = set()
     for node in subformulas(*formulas):
-        if node.op not in (*STRONG_OPS, "GF", "FG") and safe.issuperset(node.args):
-            safe.add(node)
-    return safe
+        if node.op not in ops and found.issuperset(node.args):
+            found.add(node)
+    return found
+
+
+def is_guarantee(formula: Formula) -> bool:
+    """These tests are of syntax, and for negation normal form."""
+    return formula in _parts_without(_NOT_IN_GUARANTEE, formula)
+
+
+def is_obligation(formula: Formula) -> bool:
+    simple = _parts_without(_NOT_IN_SAFETY, formula) | _parts_without(_NOT_IN_GUARANTEE, formula)
+    return simple.issuperset(
+        node for node in subformulas(formula, enter=lambda node: node.op in _GLUE) if node.op not in _GLUE
+    )
 
 
 def in_sigma2(formula: Formula) -> bool:
-    """For a future formula in negation normal form."""
-    safe = _safety_parts(formula)
+    """For a future formula."""
+    safe = _parts_without(_NOT_IN_SAFETY, formula)
     return all(
         node.op != "GF" and (node.op not in (*WEAK_OPS, "FG") or safe.issuperset(node.args))
         for node in subformulas(formula)
     )
 
 
-def co_buchi(formula: Formula, budget: int) -> Automaton:
+def co_buchi(formula: Formula, alphabet: Bdd, budget: Budget) -> Automaton:
+    """It reads only the letters of `alphabet`, which is over the formula's atoms."""
     automaton = spot.make_twa_graph(spot._bdd_dict)
     automaton.set_acceptance(1, "Fin(0)")
-    steps = _Unfolding(formula, automaton)
+    steps = _Unfolding(formula, automaton, alphabet)
     states = [(steps.start, steps.safe_part(steps.start))]
     numbers = {states[0]: automaton.new_state()}
     plain, marked = spot.mark_t(), spot.mark_t([0])
+    edges = 0
     for source, (whole, enough) in enumerate(states):
-        for letters, whole_next in steps.successors(whole):
+        for letters, whole_next in steps.successors(whole, budget.piece_edges - edges):
             fresh = steps.safe_part(whole_next)
-            for others, enough_next in steps.successors(enough):
-                if (label := letters & others) == buddy.bddfalse:
-                    continue
+            ways = [(letters, whole_next)] if enough == whole else steps.split(enough, letters)
+            for label, enough_next in ways:
                 failed = enough_next == buddy.bddfalse
                 kept = fresh if failed or fresh == whole_next else enough_next
                 if (key := (whole_next, kept)) not in numbers:
-                    if len(states) >= budget:
-                        raise OverBudget
                     numbers[key] = automaton.new_state()
                     states.append(key)
+                if (edges := edges + 1) > budget.piece_edges or len(states) > budget.piece:
+                    raise OverBudget
                 automaton.new_edge(source, numbers[key], label, marked if failed else plain)
     automaton.merge_edges()
+    automaton.prop_universal(True)
     return automaton
 
 
 class _Unfolding:
     """Formulas as BDDs over the atoms now, and over a variable for each subformula that may hold next."""
 
-    def __init__(self, formula: Formula, automaton: Automaton) -> None:
+    def __init__(self, formula: Formula, automaton: Automaton, alphabet: Bdd) -> None:
+        self._alphabet = alphabet
         nodes = list(subformulas(formula))
         atoms = {
             node: buddy.bdd_ithvar(automaton.register_ap(spot.formula.ap(node.name)))
@@ -99,7 +118,7 @@ class _Unfolding:
         self.start = self._now[formula]
         self._meanings = {variable: self._now[node] for node, variable in self._variables.items()}
         self._advanced = {buddy.bddtrue: buddy.bddtrue, buddy.bddfalse: buddy.bddfalse}
-        safe = _safety_parts(*self._variables)
+        safe = _parts_without(_NOT_IN_SAFETY, *self._variables)
         unsafe = [buddy.bdd_nithvar(number) for node, number in self._variables.items() if node not in safe]
         self._none_unsafe = reduce(and_, unsafe, buddy.bddtrue)
         self._all_next = reduce(and_, map(buddy.bdd_ithvar, self._variables.values()), buddy.bddtrue)
@@ -131,17 +150,19 @@ class _Unfolding:
     def safe_part(self, state: Bdd) -> Bdd:
         return buddy.bdd_restrict(state, self._none_unsafe)
 
-    def successors(self, state: Bdd) -> list[tuple[Bdd, Bdd]]:
+    def successors(self, state: Bdd, most: int) -> list[tuple[Bdd, Bdd]]:
         """Each with the letters that lead to it."""
         if state not in self._successors:
-            self._successors[state] = list(self._split(state))
+            self._successors[state] = list(islice(self.split(state, self._alphabet), most + 1))
+        if len(self._successors[state]) > most:
+            raise OverBudget
         return self._successors[state]
 
-    def _split(self, state: Bdd) -> Iterator[tuple[Bdd, Bdd]]:
-        left = buddy.bddtrue
+    def split(self, state: Bdd, left: Bdd) -> Iterator[tuple[Bdd, Bdd]]:
+        """The successors on the letters `left`."""
         while left != buddy.bddfalse:
             rest = buddy.bdd_restrict(state, buddy.bdd_satoneset(left, self._all_atoms, buddy.bddfalse))
-            letters = buddy.bdd_appall(state, rest, buddy.bddop_biimp, self._all_next)
+            letters = left & buddy.bdd_appall(state, rest, buddy.bddop_biimp, self._all_next)
             left -= letters
             yield letters, self._advance(rest)
 

@@ -63,9 +63,16 @@ class Automata:
         return dot._replace(text=done.stdout)
 
     def check(
-        self, hoa: str, name: str, formula: Formula, setting: Setting, seconds: float, warnings: list[str]
+        self,
+        hoa: str,
+        name: str,
+        formula: Formula,
+        setting: Setting,
+        seconds: float,
+        warnings: list[str],
+        ldba: bool = False,
     ) -> Result:
-        """Whether the automaton accepts just the words that satisfy the formula."""
+        """Whether the automaton accepts just the words that satisfy the formula, and is an `ldba`."""
         end, limits = monotonic() + seconds, setting.limits
         atoms = frozenset(node.name for node in subformulas(formula) if node.op == ATOM)
         file = AutomatonFile(hoa, name, atoms, setting)
@@ -84,6 +91,9 @@ class Automata:
             else:
                 if foreign := ", ".join([name for name in comparison.foreign if name not in atoms][:10]):
                     warnings.append(f"the formula lacks these atoms of the automaton: {foreign}")
+                if ldba and comparison.word is None and not comparison.is_ldba:
+                    message = "this is no limit-deterministic Büchi automaton"
+                    return Result(verdict="refuted", message=message, input=formula)
                 return _verdict(comparison, formula, way)
         return Result(verdict="unknown", message=f"gave up: {reason}", input=formula)
 

@@ -6,7 +6,7 @@ from typing import Any
 import spot
 from spot import buddy
 
-from verify.automata.reader import parsed
+from verify.automata.reader import with_jumps
 from verify.automata.task import Picture
 
 Bdd = Any
@@ -18,7 +18,7 @@ _LONGEST_SUM, _LONGEST_LABEL = 300, 2_000
 
 
 def as_dot(hoa: str) -> Picture:
-    automaton = parsed(hoa)
+    automaton, jumps = with_jumps(hoa)
     names = {automaton.register_ap(name): str(name) for name in automaton.ap()}
     prefix = "label"
     while prefix in hoa:
@@ -27,7 +27,8 @@ def as_dot(hoa: str) -> Picture:
     shown: dict[Bdd, Bdd] = {}
     cut = 0
     for edge in automaton.edges():
-        if (guard := edge.cond) not in shown:
+        # `edge.cond` is a reference into the edge, and this is a copy.
+        if (guard := edge.cond & buddy.bddtrue) not in shown:
             shown[guard] = guard
             if len(text := str(spot.bdd_to_formula(guard))) > _LONGEST_SUM:
                 text = min(text, _factored(guard, names, {}), key=len)
@@ -35,6 +36,11 @@ def as_dot(hoa: str) -> Picture:
                 labels[name := f"{prefix}{len(labels)}x"] = _clipped(text)
                 shown[guard] = buddy.bdd_ithvar(automaton.register_ap(spot.formula.ap(name)))
         edge.cond = shown[guard]
+    if jumps:
+        labels[name := f"{prefix}{len(labels)}x"] = "ε"
+        epsilon = buddy.bdd_ithvar(automaton.register_ap(spot.formula.ap(name)))
+        for source, target in jumps:
+            automaton.new_edge(source, target, epsilon)
     dot = str(automaton.to_str("dot", _STYLE))
     for name, text in labels.items():
         dot = dot.replace(name, escape(text))

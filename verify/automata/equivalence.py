@@ -35,7 +35,9 @@ def _compare(automaton: Automaton, formula: Formula, by_pieces: bool) -> Iterato
     if found is None:
         found = find(spot.complement(automaton), formula)
     if found is None:
-        yield Comparison(foreign)
+        yield Comparison(
+            foreign, is_ldba=automaton.acc().is_buchi() and spot.is_semi_deterministic(automaton)
+        )
     else:
         word = shortened(_lasso(found, tuple(sorted([*own, *foreign]))))
         yield Comparison(foreign, word, accepts(automaton, word))

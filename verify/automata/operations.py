@@ -1,23 +1,19 @@
-"""Spot's operations on deterministic, complete automata, each within a budget of states."""
+"""Boolean operations on deterministic automata, each within a budget."""
 
-from collections.abc import Callable
 from typing import Any
 
 import spot
+from spot import buddy
 
-from verify.automata.task import OverBudget
+from verify.automata.task import Budget, OverBudget
 
 Automaton = Any
 """A `spot.twa_graph`."""
+Bdd = Any
 
 MOST_SETS: int = spot.mark_t.max_accsets()
-# Past these many edges, the further reductions, and then all that compare states, cost too much.
-_EDGES_FOR_ALL_REDUCTIONS = 1_500
-_EDGES_FOR_SIMULATION = 80_000
-# The conversion to parity is exponential in the number of sets.
-_SETS_FOR_PARITY = 6
-_STATES_TO_COMPARE = 40
-_ATOMS_FOR_ALL_REDUCTIONS = 8
+# A product tries each pair of edges, which is some hundred times cheaper than keeping one.
+_PAIRS_PER_EDGE = 200
 
 
 def cost(automaton: Automaton) -> tuple[int, int, int]:
@@ -28,31 +24,21 @@ def copied(automaton: Automaton) -> Automaton:
     return spot.make_twa_graph(automaton, spot.twa_prop_set.all())
 
 
+def blank(like: Automaton, states: int = 0) -> Automaton:
+    """A Büchi automaton with the same atoms and no edge."""
+    automaton = spot.make_twa_graph(like.get_dict())
+    automaton.copy_ap_of(like)
+    automaton.set_buchi()
+    automaton.new_states(states)
+    return automaton
+
+
 def is_weak(automaton: Automaton) -> bool:
     return bool(automaton.prop_weak().is_true())
 
 
-def may_shrink_cheaply(automaton: Automaton) -> bool:
-    """Whether another construction or reduction may do better, and has few letters to go through."""
-    return len(automaton.ap()) <= _ATOMS_FOR_ALL_REDUCTIONS and not is_weak(automaton)
-
-
-def is_minimal_weak(automaton: Automaton) -> bool:
-    """For one that has been reduced. Spot minimizes each weak automaton, as Löding (2001) does."""
-    return is_weak(automaton) and automaton.num_edges() <= _EDGES_FOR_SIMULATION
-
-
-def has_distinct_residuals(automaton: Automaton) -> bool:
-    """Whether it is cheap to see that no two states accept the same words. Then none can be saved."""
-    if automaton.num_states() > _STATES_TO_COMPARE or automaton.num_edges() > _EDGES_FOR_ALL_REDUCTIONS:
-        return False
-    if automaton.num_sets() > _SETS_FOR_PARITY:
-        return False
-    return len(set(spot.language_map(automaton))) == int(automaton.num_states())
-
-
-def determinized(automaton: Automaton, budget: int) -> Automaton:
-    options = f"det-max-states={budget},wdba-minimize=0,det-stutter=0"
+def determinized(automaton: Automaton, states: int) -> Automaton:
+    options = f"det-max-states={states},wdba-minimize=0,det-stutter=0"
     result = spot.postprocess(automaton, "generic", "deterministic", "complete", xargs=options)
     # Past the budget, Spot returns the automaton that it could not determinize.
     if not spot.is_deterministic(result):
@@ -64,69 +50,54 @@ def complement(automaton: Automaton) -> Automaton:
     return spot.dualize(automaton)
 
 
-def intersection(left: Automaton, right: Automaton, budget: int) -> Automaton:
+def restricted(automaton: Automaton, letters: Bdd) -> Automaton:
+    """Without the edges on other letters, whose atoms the automaton must have."""
+    if letters == buddy.bddtrue:
+        return automaton
+    invariant = blank(automaton, 1)
+    invariant.set_acceptance(0, "t")
+    invariant.new_edge(0, 0, letters)
+    invariant.prop_universal(True)
+    invariant.prop_weak(True)
+    return spot.product(automaton, invariant)
+
+
+def intersection(left: Automaton, right: Automaton, budget: Budget) -> Automaton:
+    """It need not be complete."""
+    left, right = spot.scc_filter_states(left), spot.scc_filter_states(right)
+    if left.num_edges() * right.num_edges() > _PAIRS_PER_EDGE * budget.edges * min(
+        left.num_states(), right.num_states()
+    ):
+        raise OverBudget
     # Parity acceptance needs few sets, at a price in states.
     if left.num_sets() + right.num_sets() > MOST_SETS:
         left, right = sorted((left, right), key=lambda automaton: automaton.num_sets())
         right = as_parity(right)
     if left.num_sets() + right.num_sets() > MOST_SETS:
         left = as_parity(left)
-    product = spot.product(left, right, spot.output_aborter(budget))
+    product = spot.product(left, right, spot.output_aborter(budget.product, budget.edges))
     if product is None:
         raise OverBudget
     return product
 
 
-def suspended_intersection(left: Automaton, limit: Automaton, budget: int) -> Automaton:
-    """No prefix matters to `limit`, so it need only run in the components where `left` can accept."""
-    if left.num_states() * limit.num_states() > budget or left.num_sets() + limit.num_sets() > MOST_SETS:
-        return intersection(left, limit, budget)
-    return spot.complete(spot.product_susp(left, limit))
+def suspended_intersection(left: Automaton, right: Automaton, budget: Budget) -> Automaton:
+    """No prefix matters to `right`, so it need only run in the components where `left` can accept.
+
+    This is the suspension of Babiak, Badie, Duret-Lutz, Křetínský and Strejček (2013).
+    """
+    if (
+        left.num_states() * right.num_states() > budget.product
+        or left.num_edges() * right.num_edges() > 4 * budget.edges
+        or left.num_sets() + right.num_sets() > MOST_SETS
+    ):
+        return intersection(left, right, budget)
+    product = spot.product_susp(spot.scc_filter_states(left), right)
+    if product.num_edges() > budget.edges:
+        raise OverBudget
+    return product
 
 
 def as_parity(automaton: Automaton) -> Automaton:
     """By the alternating cycle decomposition of Casares, Colcombet and Fijalkow (2021)."""
     return spot.reduce_parity(spot.acd_transform(automaton, True), True, True)
-
-
-def reduced(automaton: Automaton) -> Automaton:
-    """The least automaton that Spot's reductions reach."""
-    if automaton.num_edges() > _EDGES_FOR_SIMULATION:
-        return spot.complete(spot.scc_filter(spot.simplify_acceptance(automaton)))
-    best = simplified(automaton)
-    # States merge only if their marks agree, and each of these places the marks differently.
-    variants: list[Callable[[Automaton], Automaton]] = [
-        _by_complement,
-        _by_propagating_marks,
-        _by_marking_states,
-        _by_parity,
-    ]
-    for variant in variants:
-        if best.num_edges() <= _EDGES_FOR_ALL_REDUCTIONS and may_shrink_cheaply(best):
-            best = min(best, variant(best), key=cost)
-    return best
-
-
-def simplified(automaton: Automaton, acceptance: str = "generic") -> Automaton:
-    if automaton.num_edges() > _EDGES_FOR_SIMULATION:
-        return automaton
-    return spot.postprocess(automaton, acceptance, "deterministic", "complete")
-
-
-def _by_complement(automaton: Automaton) -> Automaton:
-    return complement(simplified(complement(automaton)))
-
-
-def _by_propagating_marks(automaton: Automaton) -> Automaton:
-    spot.propagate_marks_here(spread := copied(automaton))
-    return simplified(spread)
-
-
-def _by_marking_states(automaton: Automaton) -> Automaton:
-    return simplified(spot.sbacc(automaton)) if automaton.num_sets() <= 2 else automaton
-
-
-def _by_parity(automaton: Automaton) -> Automaton:
-    if automaton.num_states() == 1 or automaton.num_sets() > _SETS_FOR_PARITY:
-        return automaton
-    return simplified(as_parity(automaton), "parity")

@@ -16,7 +16,9 @@ from normalizer.formula import (
     subformulas,
     substitute,
 )
-from verify.automata.operations import Automaton, intersection, reduced
+from verify.automata.operations import Automaton, intersection
+from verify.automata.reductions import reduced
+from verify.automata.task import Budget
 from verify.engines.claim import always
 from verify.engines.past_elimination import without_past
 from verify.engines.spot_backend import to_spot
@@ -59,7 +61,7 @@ class Monitored:
     def has_past(self) -> bool:
         return bool(self._values)
 
-    def composed(self, automaton: Automaton, budget: int) -> Automaton:
+    def composed(self, automaton: Automaton, budget: Budget) -> Automaton:
         """A word fixes each value, so the automaton for `future` stays deterministic and complete."""
         for past, value in self._values.items():
             monitor = nondeterministic(always(make(IFF, (value, past))), "monitor", "deterministic")

@@ -1,6 +1,7 @@
 """Read an automaton in HOA or as a never claim, and spell its atoms as a formula's are spelled."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
@@ -39,10 +40,48 @@ _PARSE_ERRORS: tuple[type[Exception], ...] = tuple(
 )
 _CLAIM_NAME = re.compile(r"^(\s*never)\s+\w+(?=\s*\{)", re.MULTILINE)
 _GUARD = re.compile(r"(::\s*(?:atomic\s*\{\s*)?)((?:(?!::).)+?)(?=\s*->\s*(?:goto|assert)\b)")
+_STATE, _BARE_STATE = re.compile(r"\s*State:\s*([0-9]{1,9})\b"), re.compile(r"\s*[0-9]{1,9}\s*")
 _CONNECTIVES = {AND: and_, OR: or_, IMPLIES: buddy.bdd_imp, IFF: buddy.bdd_biimp, XOR: buddy.bdd_xor}
 
 
-def parsed(text: str, name: str = "automaton") -> Automaton:
+def with_jumps(text: str, name: str = "automaton") -> tuple[Automaton, list[tuple[int, int]]]:
+    """An automaton and its ε-edges. A line with a bare state is one, if the text is no valid HOA."""
+    try:
+        return _parsed(text, name), []
+    except LtlError:
+        head, mark, body = text.rpartition("--BODY--")
+        lines, jumps, state = body.split("\n"), [], None
+        for number, line in enumerate(lines):
+            if found := _STATE.match(line):
+                state = int(found[1])
+            elif state is not None and _BARE_STATE.fullmatch(line):
+                jumps.append((state, int(line)))
+                lines[number] = ""
+        if not mark or not jumps or not re.search(r"(?m)^\s*\[", body):
+            raise
+    automaton = _parsed(head + mark + "\n".join(lines), name)
+    if (last := max(target for _, target in jumps)) >= automaton.num_states():
+        raise LtlError(f"an ε-edge leads to state {last}, which the automaton does not have")
+    return automaton, jumps
+
+
+def _eliminate(automaton: Automaton, jumps: list[tuple[int, int]]) -> None:
+    """Give each state the edges of those that its ε-edges lead to."""
+    targets = defaultdict(list)
+    for source, target in jumps:
+        targets[source].append(target)
+    original = spot.make_twa_graph(automaton, spot.twa_prop_set.all())
+    for source in list(targets):
+        reached = [source]
+        for state in reached:
+            reached += [target for target in targets[state] if target not in reached]
+        for state in reached[1:]:
+            for edge in original.out(state):
+                automaton.new_edge(source, edge.dst, edge.cond, edge.acc)
+    automaton.prop_reset()
+
+
+def _parsed(text: str, name: str) -> Automaton:
     """The one automaton in a text. `spot.automata` is not used, since it runs a text that ends in `|`."""
     options = spot.automaton_parser_options()
     options.raise_errors, options.ignore_abort, options.trust_hoa = True, False, False
@@ -79,7 +118,9 @@ def read(file: AutomatonFile) -> Automaton:
             while prefix in text or any(name.startswith(prefix) for name in file.atoms):
                 prefix += "_"
             text = _GUARD.sub(placeholder, text)
-    automaton = parsed(text, file.name)
+    automaton, jumps = with_jumps(text, file.name)
+    if jumps:
+        _eliminate(automaton, jumps)
     names = [proposition.ap_name() for proposition in automaton.ap()]
     for name in set(names).difference(file.atoms, meanings):
         for reading in _readings(name, file.setting):

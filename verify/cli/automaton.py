@@ -17,18 +17,19 @@ from normalizer.shell.inputs import Entry
 from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.screen import Screen, plain
 from verify.automata.client import Automata
-from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Built, task_for
+from verify.automata.task import ACCEPTANCES, MAX_STATES, SECONDS, Built, Shape, task_for
 from verify.cli.runner import Runner, Session
 from verify.defaults import MEMORY_MIB
 from verify.reports.rows import Row, change, row_of
 from verify.reports.tally import counted
 
 _DESCRIPTION = """\
-Translate LTL formulas, past included, into small deterministic and complete automata.
+Translate LTL formulas, past included, into small deterministic or limit-deterministic automata.
 With no PATH and no -f, reads standard input."""
 _EXAMPLES = """
   ltl-automaton -f 'G(request -> F grant)'
   ltl-automaton arbiter.tlsf --acceptance parity --verify > arbiter.hoa
+  ltl-automaton -f 'FG safe & GF goal' --acceptance ldba --epsilon
   ltl-automaton specs.ltl --stats
   ltl-automaton -f 'G(grant -> O request)' --format svg > grant.svg
 """
@@ -57,6 +58,10 @@ def _options(argv: list[str]) -> Namespace:
     add(
         "--acceptance", choices=ACCEPTANCES, default=ACCEPTANCES[0], help="(default: generic, or Emerson-Lei)"
     )
+    add("--state-based", action="store_true", help="put the acceptance marks on states")
+    add("--dnf", action="store_true", help="write the acceptance condition in disjunctive normal form")
+    add("--epsilon", action="store_true", help="write an LDBA's jumps as ε-edges, as Rabinizer's -e does")
+    add("--complete", action="store_true", help="give an LDBA a rejecting sink, as the other kinds have")
     add("--format", choices=("hoa", "dot", "svg"), default="hoa", help="(default: hoa)")
     add("--stats", action="store_true", help="print a line of figures in place of each automaton")
     add(
@@ -71,6 +76,9 @@ def _options(argv: list[str]) -> Namespace:
     )
     arguments.add_memory(parser, MEMORY_MIB)
     options = parser.parse_intermixed_args(argv)
+    options.shape = Shape(*(getattr(options, field) for field in Shape._fields))
+    if options.epsilon and options.acceptance != "ldba":
+        raise LtlError("--epsilon needs --acceptance ldba: a deterministic automaton has no jumps")
     if options.format == "svg" and not shutil.which("dot"):
         raise LtlError("--format svg needs the command dot: install Graphviz, or use --format dot")
     return options
@@ -104,9 +112,7 @@ def _translate(session: AutomatonSession, entry: Entry, notes: list[str]) -> Row
     row = Row({"source": entry.source}, [], [])
     # Verifying has as much time again, and drawing needs a little.
     share = (0.5 if options.verify else 1) * (1 if options.format == "hoa" else 0.9)
-    built = automata.build(
-        task_for(found, options.acceptance, options.max_states, reader.limits), left(share)
-    )
+    built = automata.build(task_for(found, options.shape, options.max_states, reader.limits), left(share))
     figures = _figures(built, monotonic() - start)
     if built.cut_short:
         row.notes.append(f"{entry.source}: note: time ran out on a route, so this is the best so far")
@@ -118,6 +124,7 @@ def _translate(session: AutomatonSession, entry: Entry, notes: list[str]) -> Row
             Setting(limits=reader.limits),
             left(0.95, options.timeout),
             [],
+            ldba=options.acceptance == "ldba",
         )
         checked = row_of(entry.source, result, f"{change(result, '')}  ({result.message})", ("formula", ""))
         row.record.update(checked.record)

@@ -13,7 +13,7 @@ from normalizer.formula import subformulas
 from normalizer.processes.fork import Overworked
 from tests.support import corpus_lines
 from verify import automaton, to_spot
-from verify.automata.task import ACCEPTANCES, Budget, OverBudget, Task
+from verify.automata.task import ACCEPTANCES, Budget, OverBudget, Shape, Task
 from verify.engines.spot_backend import isolated
 from verify.kernel.form import nnf
 from verify.testing import formulas, lassos
@@ -22,7 +22,8 @@ spot = pytest.importorskip("spot")
 
 from verify.automata import breakpoints, products, routes  # noqa: E402
 
-AMPLE = Budget(10_000, 10_000, 10_000)
+AMPLE = Budget(10_000, 10_000, 10_000, 100_000, 100_000)
+DETERMINISTIC = [acceptance for acceptance in ACCEPTANCES if acceptance != "ldba"]
 WORDS = st.lists(lassos(), min_size=8, max_size=8)
 NESTED = "G(a U (b W (c U (d W X a)))) | F(d W (c U (b W X a)))"
 
@@ -48,9 +49,9 @@ def assert_kind(found, acceptance):
     }[acceptance], condition
 
 
-@given(formulas(max_size=14) | formulas(max_size=9, past=True), st.sampled_from(ACCEPTANCES), WORDS)
+@given(formulas(max_size=14) | formulas(max_size=9, past=True), st.sampled_from(DETERMINISTIC), WORDS)
 def test_each_route_accepts_the_words_that_the_evaluator_does(formula, acceptance, words):
-    task = Task(formula, acceptance)
+    task = Task(formula, Shape(acceptance))
     ways = [routes.through_normal_form(task, f, normalize(formula, f), AMPLE) for f in ("primal", "dual")]
     for way in [routes.direct(task, AMPLE), *ways]:
         results = list(filter(None, way))
@@ -69,7 +70,7 @@ def test_each_route_accepts_the_words_that_the_evaluator_does(formula, acceptanc
 def test_breakpoints_and_splitting_keep_the_language(formula):
     for part in subformulas(nnf(formula)):
         if breakpoints.in_sigma2(part):
-            found = read_back(breakpoints.co_buchi(part, 10_000).to_str())
+            found = read_back(breakpoints.co_buchi(part, spot.buddy.bddtrue, AMPLE).to_str())
             assert spot.are_equivalent(found, to_spot(part)), part
         assert spot.are_equivalent(to_spot(products.split(part)), to_spot(part)), part
 
@@ -85,7 +86,7 @@ def test_the_function_returns_a_spot_automaton(formula, words):
     assert_agrees(read_back(automaton(formula).to_str()), formula, words)
 
 
-@pytest.mark.parametrize("acceptance", ACCEPTANCES)
+@pytest.mark.parametrize("acceptance", DETERMINISTIC)
 @pytest.mark.parametrize(
     "text", ["0", "1", "F a", "G a", "FG a | FG b", "GF a -> GF b & FG c", "GF a <-> (GF b <-> GF c)", NESTED]
 )
@@ -137,7 +138,7 @@ def test_limits_and_bad_arguments():
 def test_a_route_stops_at_its_budget():
     formula = parse("G(a -> X X X b) & G(c -> X X X d)")
     with pytest.raises(OverBudget):
-        list(routes.through_normal_form(Task(formula), "primal", formula, Budget(100, 100, 20)))
+        list(routes.through_normal_form(Task(formula), "primal", formula, AMPLE.capped(20)))
 
 
 def test_the_best_so_far_survives_a_time_out(monkeypatch):

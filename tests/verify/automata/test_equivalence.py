@@ -77,3 +77,13 @@ def test_a_word_that_shows_no_difference_refutes_nothing(monkeypatch):
     monkeypatch.setattr(client, "compare", lambda *args: Comparison((), word, True))
     with pytest.raises(EngineContradiction):
         checked(0, "G a", "G a")
+
+
+def test_the_shape_of_an_ldba_is_checked():
+    def verdict(text, *options):
+        hoa = spot.translate(text, *options).to_str()
+        return Scripted(0).check(hoa, "test", parse(text), Setting(), 60, [], ldba=True).verdict
+
+    assert verdict("FG a", "buchi") == "proved"
+    assert verdict("FG a", "generic", "deterministic") == "refuted"
+    assert verdict("G(a | X G b | X(c U d))", "buchi", "low", "any") == "refuted"

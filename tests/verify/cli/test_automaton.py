@@ -208,3 +208,14 @@ def test_never_claims(formula, claim, verdict, warning):
     _, (record,) = records("ltl-certify", "automaton", "--syntax", "spin", formula, "-", stdin=claim)
     warnings = "".join(record.get("warnings", ()))
     assert record["verdict"] == verdict and warning in warnings and bool(warning) == bool(warnings)
+
+
+def test_an_ldba_with_epsilon_edges_is_printed_checked_and_drawn():
+    options = "ltl-automaton", "-f", "FG(a | Y b)", "--acceptance", "ldba", "--epsilon"
+    done = run(*options)
+    assert not done.stderr and re.search(r"(?m)^\d+$", done.stdout) and "deterministic" not in done.stdout
+    _, (record,) = records(*options, "--verify", "--format", "dot")
+    assert record["verdict"] == "proved" and "<ε>" in record["dot"]
+    assert verdicts("ltl-certify", "automaton", "FG a", "-", stdin=done.stdout) == (1, ["refuted"])
+    done = run("ltl-automaton", "-f", "a", "--epsilon")
+    assert done.returncode == 2 and "needs --acceptance ldba" in done.stderr
