@@ -70,7 +70,7 @@ class Formula(_Fields):
     def __reduce__(self) -> tuple[object, ...]:
         # A flat table, because pickle recurses into nested objects.
         index = {node: row for row, node in enumerate(subformulas(self))}
-        return _from_table, ([(f.op, f.name, [index[arg] for arg in f.args]) for f in index],)
+        return _from_table, ([(f.op, f.name, [*map(index.get, f.args)]) for f in index],)
 
 
 printers: dict[str, Callable[..., str]] = {}
@@ -81,7 +81,7 @@ printers: dict[str, Callable[..., str]] = {}
 def _from_table(table: list[tuple[str, str, list[int]]]) -> Formula:
     nodes: list[Formula] = []
     for op, name, rows in table:
-        args = tuple(nodes[row] for row in rows)
+        args = tuple(map(nodes.__getitem__, rows))
         nodes.append(named(op, name, args) if name or not args else make(op, args))
     return nodes[-1]
 

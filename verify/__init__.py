@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from verify.checks import check_form
 from verify.kernel.form import Violation
 from verify.lasso import Lasso
 from verify.result import EngineContradiction, Result
@@ -12,6 +11,7 @@ if TYPE_CHECKING:
     from verify.api.automata import automaton
     from verify.api.certificates import certify
     from verify.api.claims import equivalent, implies, prove_rule, satisfiable
+    from verify.checks import check_form
     from verify.engines.spot_backend import to_spot
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
 _LAZY = {
     "automaton": "api.automata",
     "certify": "api.certificates",
+    "check_form": "checks",
     "equivalent": "api.claims",
     "implies": "api.claims",
     "prove_rule": "api.claims",

@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from threading import Thread
 
 
-def collect_rarely() -> None:
+def collect_rarely(allocations: int = 100_000) -> None:
     """Formulas form no cycles, so the usual pace only costs time. Old garbage must not pile up, though."""
-    gc.set_threshold(100_000, 1, 1)
+    gc.set_threshold(allocations, 1, 1)
 
 
 def cores() -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from itertools import chain
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -63,17 +63,17 @@ def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Ge
     `items` blocks, and only a bounded number wait in memory."""
     # Most runs of `ltl-normalize` never come here, and start faster without these.
     import threading
-    from concurrent.futures import Future
-    from queue import Queue
+    from queue import Queue, SimpleQueue
 
-    results: Queue[Future[R] | None] = Queue(_RESULTS_AHEAD + threads)
+    # Each item has a slot for its result or its error. `concurrent.futures` takes too long to import.
+    results: Queue[SimpleQueue[tuple[bool, Any]] | None] = Queue(_RESULTS_AHEAD + threads)
     source = iter(items)
     reading = threading.Lock()
     finished = threading.Event()
 
     def serve(more_threads: int) -> None:
         while True:
-            future: Future[R] = Future()
+            slot: SimpleQueue[tuple[bool, Any]] = SimpleQueue()
             with reading:
                 if finished.is_set():
                     return
@@ -81,21 +81,24 @@ def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Ge
                     item = next(source)
                 except BaseException as error:
                     finished.set()
-                    future.set_exception(error)
-                    results.put(None if isinstance(error, StopIteration) else future)
+                    slot.put((False, error))
+                    results.put(None if isinstance(error, StopIteration) else slot)
                     return
-                results.put(future)
+                results.put(slot)
             if more_threads:
                 threading.Thread(target=serve, args=[more_threads - 1], daemon=True).start()
                 more_threads = 0
             try:
-                future.set_result(function(item))
+                slot.put((True, function(item)))
             except BaseException as error:
-                future.set_exception(error)
+                slot.put((False, error))
 
     threading.Thread(target=serve, args=[threads - 1], daemon=True).start()
     try:
-        while (future := results.get()) is not None:
-            yield future.result()
+        while (slot := results.get()) is not None:
+            returned, value = slot.get()
+            if not returned:
+                raise value
+            yield value
     finally:
         finished.set()

@@ -7,13 +7,15 @@ import sys
 import warnings
 from contextlib import ExitStack, suppress
 from time import monotonic
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from normalizer.processes import collect_rarely
 
 OUT_OF_MEMORY = 12
 """The exit status of a worker that had no memory left to say so."""
 _M_ARENA_MAX = -8
+# A large formula and its clauses all stay alive, so searching them for garbage is wasted.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 1_000_000
 _TIGHT_MEMORY = 1 << 30
 
 at_exit = ExitStack()
@@ -28,7 +30,7 @@ def serve(requests_fd: int, replies_fd: int, lifeline: int, memory_mib: int) -> 
     silence = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(silence, stream)
-    collect_rarely()
+    collect_rarely(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     warnings.simplefilter("ignore")  # Under `-W error`, importing Spot crashes.
     end_with_parent(lifeline)
     _limit_memory(min(memory_mib, 1 << 40) << 20)
@@ -45,21 +47,22 @@ def serve(requests_fd: int, replies_fd: int, lifeline: int, memory_mib: int) -> 
             break
         send(True)
         try:
+            call = None
             if first:
                 with suppress(Exception):  # The reply will tell.
-                    pickle.loads(request)
+                    call = pickle.loads(request)
                 first, call_started = False, monotonic()
                 send(True)
-            send(_reply(request))
+            send(_reply(request, call))
         except (MemoryError, SystemError):  # The latter is how Python fails when it cannot even raise.
             os._exit(OUT_OF_MEMORY)
     at_exit.close()
     os._exit(0)
 
 
-def _reply(request: bytes) -> bytes:
+def _reply(request: bytes, call: Any) -> bytes:
     try:
-        function, args = pickle.loads(request)
+        function, args = call or pickle.loads(request)
         return pickle.dumps((True, function(*args)))
     except MemoryError:
         failure: Exception = MemoryError()

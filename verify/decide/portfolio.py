@@ -1,9 +1,9 @@
 """The portfolio of engines. Every answer is replayed, compared with the other answers, and cached."""
 
 import threading
-from concurrent.futures import Future
 from contextlib import suppress
 from functools import cached_property
+from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ _GRACE = {SPOT: 0.3, SYMBOLIC: 0.5}
 _USUAL_GRACE = 1.5
 # The first prover settles most claims within this much processor time, and then no second worker is needed.
 _HEAD_START = {SYMBOLIC: 0.5, SPOT: 2.0}
+# On a large claim, it first needs time to take the formulas in.
+_NODES_PER_SECOND = 30_000
 
 
 class Answer(NamedTuple):
@@ -74,18 +76,21 @@ class Portfolio:
             return known
         second = SPOT if first == SYMBOLIC else SYMBOLIC
         deadline, stop, stop_second = Deadline(seconds), Stop(), Stop(spare_time=second == SPOT)
-        rival: Future[Answer | None] = Future()
+        rival: SimpleQueue[Answer | Exception | None] = SimpleQueue()
+        encoding = min((claim.lhs.size + claim.rhs.size) / _NODES_PER_SECOND, seconds / 4)
 
         def join_late() -> None:
             try:
-                stop.wait_for_work(_HEAD_START[first], at_most=max(_HEAD_START[first], seconds / 2))
+                stop.wait_for_work(
+                    _HEAD_START[first] + encoding, at_most=max(_HEAD_START[first], seconds / 2)
+                )
                 joins = not stop_second.is_set and deadline.left() and second in self.provers
                 answer = self.ask(second, claim, deadline.left(), stop=stop_second) if joins else None
-                rival.set_result(answer)
+                rival.put(answer)
                 if not answer or answer.failure:
                     return
             except Exception as error:
-                rival.set_exception(error)
+                rival.put(error)
             stop.set()
 
         start_thread(threading.Thread(target=join_late))
@@ -94,8 +99,10 @@ class Portfolio:
             if not answer.failure:
                 return answer
             stop.set()
-            with suppress(TimeoutError):
-                other = rival.result(deadline.left())
+            with suppress(Empty):
+                other = rival.get(timeout=min(deadline.left(), threading.TIMEOUT_MAX))
+            if isinstance(other, Exception):
+                raise other
             if other and other.failure:
                 return answer._replace(failure=f"{answer.failure}; {other.failure}")
             return other or answer

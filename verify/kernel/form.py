@@ -90,16 +90,16 @@ def nnf(formula: Formula) -> Formula:
 def signed_nnfs(formula: Formula) -> dict[tuple[Formula, bool], Formula]:
     """The `nnf` of the formula, and before it those of the subformulas and their negations that it needs."""
     done: dict[tuple[Formula, bool], Formula] = {}
-    stack = [(formula, True)]
+    stack: list[tuple[tuple[Formula, bool], list[tuple[Formula, bool]] | None]] = [((formula, True), None)]
     while stack:
-        node, positive = stack[-1]
-        needed = _operands(node, positive)
-        if missing := [operand for operand in needed if operand not in done]:
-            stack += missing
+        signed, needed = stack.pop()
+        if signed in done:
             continue
-        stack.pop()
-        if (node, positive) not in done:
-            done[node, positive] = _nnf_node(node, positive, [done[operand] for operand in needed])
+        if needed is None and (needed := _operands(*signed)):
+            stack.append((signed, needed))
+            stack += [(operand, None) for operand in needed if operand not in done]
+        else:
+            done[signed] = _nnf_node(*signed, [done[operand] for operand in needed])
     return done
 
 
@@ -124,8 +124,10 @@ def _operands(node: Formula, positive: bool) -> list[tuple[Formula, bool]]:
 
 
 def _signed(node: Formula, positive: bool) -> list[tuple[Formula, bool]]:
-    flips_first = node.op in (NOT, IMPLIES)
-    return [(arg, positive != (flips_first and index == 0)) for index, arg in enumerate(node.args)]
+    signed = [(arg, positive) for arg in node.args]
+    if node.op in (NOT, IMPLIES):
+        signed[0] = node.args[0], not positive
+    return signed
 
 
 def _junction(node: Formula, positive: bool) -> str | None:

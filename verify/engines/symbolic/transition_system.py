@@ -189,8 +189,8 @@ def with_joined_limits(formula: Formula) -> dict[Formula, Formula]:
 
     Returns what each subformula becomes.
     """
-    done: dict[Formula, Formula] = {}
-    for node in subformulas(formula):
+    done = {node: node for node in subformulas(formula)}
+    for node in list(done) if any(node.op in LIMIT_OPS for node in done) else ():
         args = [done[arg] for arg in node.args]
         limit = {AND: "FG", OR: "GF"}.get(node.op)
         if limit and len(limits := [arg.args[0] for arg in args if arg.op == limit]) > 1:
