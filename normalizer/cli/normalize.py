@@ -45,6 +45,7 @@ class _Job(NamedTuple):
     timeout: float | None
     certify: bool
     explain: bool
+    side_conditions: bool
     target: str
     as_json: bool
 
@@ -86,7 +87,7 @@ class _Job(NamedTuple):
         if "\n" in record["output"]:
             raise LtlError("the name of a quoted atom has a line break in it")
         if self.explain:
-            notes.append(f"{entry.source}\n{derivation.explain()}")
+            notes.append(f"{entry.source}\n{derivation.explain(side_conditions=self.side_conditions)}")
         return _Outcome(record, notes, derivation.certificate() if self.certify else "")
 
 
@@ -108,7 +109,9 @@ def _options(argv: list[str]) -> Namespace:
     add("--to", choices=TARGETS, default=TARGETS[0], help="the syntax of the output (default: spot)")
     add("--certificate", metavar="FILE", help="write a proof of each result; with -, in place of the results")
     add("--explain", action="store_true", help="show each derivation on standard error")
+    add("--side-conditions", action="store_true", help="--explain, with the steps that prove each condition")
     options = parser.parse_intermixed_args(argv)
+    options.explain |= options.side_conditions
     if options.strategy == "closed-form" and (options.certificate is not None or options.explain):
         raise LtlError(NO_DERIVATION)
     if options.certificate == "-" and options.json:
@@ -128,6 +131,7 @@ def main(argv: list[str]) -> int:
         options.timeout,
         certify,
         options.explain,
+        options.side_conditions,
         options.to,
         options.json,
     )

@@ -1,11 +1,12 @@
 """A derivation: the steps that lead from an input to its normal form."""
 
 from normalizer.derivation.certificate import certificate_line
-from normalizer.derivation.explain import explain
 from normalizer.derivation.steps import AnyStep, Congruence, Instance, Step
 from normalizer.formula import Formula
 
 __all__ = ["Congruence", "Derivation", "Step"]
+
+_HTML_WIDTH, _HTML_STEPS = 130, 200
 
 
 class Derivation:
@@ -50,9 +51,31 @@ class Derivation:
         claimed = self._class if self.form == "least" else None  # Older pickles have no class.
         return certificate_line(text, str(self.output), self.form, self._proof, self.initial, claimed)
 
-    def explain(self, width: int = 100, max_steps: int | None = None) -> str:
-        """The first steps for a person to read, with formulas abbreviated to `width` characters."""
-        return explain(self.input, self.steps, self.output, width, max_steps)
+    def explain(
+        self, width: int = 100, max_steps: int | None = None, *, side_conditions: bool = False
+    ) -> str:
+        """The first rewrites of the formula for a person to read, abbreviated to about `width` characters.
+
+        With `side_conditions`, the steps that prove each rule's conditions are listed too.
+        """
+        from normalizer.derivation.explain import Explanation
+
+        return Explanation(self.input, self.output, self._proof, self.initial, width, max_steps).text(
+            side_conditions
+        )
+
+    def _repr_html_(self) -> str:
+        from normalizer.derivation.explain import STYLE
+
+        return f"<style>{STYLE}</style>{as_html(self)}"
 
     def __repr__(self) -> str:
         return f"<Derivation of {self.output!r} from {self.input!r} in {len(self.rules)} steps>"
+
+
+def as_html(derivation: Derivation) -> str:
+    """The first rewrites, as a fragment that needs `explain.STYLE`."""
+    from normalizer.derivation.explain import Explanation
+
+    source, output, proof = derivation.input, derivation.output, derivation._proof
+    return Explanation(source, output, proof, derivation.initial, _HTML_WIDTH, _HTML_STEPS).html()
