@@ -9,12 +9,12 @@ from functools import partial
 from normalizer.errors import LtlError
 from normalizer.options import OUTPUT_FORMS
 from normalizer.processes.parallel_map import in_order
-from normalizer.readers.spot.ambiguity import AmbiguityParser
+from normalizer.readers.rules import read_user_rule
 from normalizer.rules.catalogue import all_rules, rule_named
 from normalizer.shell import arguments
 from normalizer.shell.inputs import Entry, Inputs
 from normalizer.shell.lifecycle import complain, exit_status, uninterrupted
-from normalizer.syntax.strict.rule import NAME, Rule, read_rule
+from normalizer.syntax.strict.rule import NAME, Rule
 from verify.certified_rewrite import Task
 from verify.cli.runner import Runner, Session, add_certificate_option, add_solver_options, certificate_file
 from verify.decide.rules import prove
@@ -187,7 +187,6 @@ def _read_rule(options: Namespace, entry: Entry, warnings: list[str]) -> Rule:
     if entry.file == _BUILT_IN:
         return rule_named(entry.text)
     reader = arguments.reader_of(options)
-    parser = AmbiguityParser(entry.text, reader.whole_words, reader.limits, contexts=True)
-    rule = read_rule(parser)
-    reader.warn(entry, [doubt.placed(entry.text) for doubt in parser.ambiguities(*rule.formulas())], warnings)
+    rule, ambiguities = read_user_rule(entry.text, f"line {entry.line}", reader.whole_words, reader.limits)
+    reader.warn(entry, [one.placed(entry.text) for one in ambiguities], warnings)
     return rule
