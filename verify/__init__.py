@@ -5,23 +5,25 @@ from typing import TYPE_CHECKING
 
 from verify.kernel.form import Violation
 from verify.lasso import Lasso
-from verify.result import EngineContradiction, Result
+from verify.result import EngineContradiction, Flaw, Result
 
 if TYPE_CHECKING:
     from verify.api.automata import automaton
     from verify.api.certificates import certify
-    from verify.api.claims import equivalent, implies, prove_rule, satisfiable
+    from verify.api.claims import check_requirements, equivalent, implies, prove_rule, satisfiable
     from verify.checks import check_form
     from verify.engines.spot_backend import to_spot
 
 __all__ = [
     "EngineContradiction",
+    "Flaw",
     "Lasso",
     "Result",
     "Violation",
     "automaton",
     "certify",
     "check_form",
+    "check_requirements",
     "equivalent",
     "implies",
     "prove_rule",
@@ -34,6 +36,7 @@ _LAZY = {
     "automaton": "api.automata",
     "certify": "api.certificates",
     "check_form": "checks",
+    "check_requirements": "api.claims",
     "equivalent": "api.claims",
     "implies": "api.claims",
     "prove_rule": "api.claims",

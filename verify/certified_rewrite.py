@@ -8,7 +8,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from normalizer.api import derive_parsed, normalize
-from normalizer.derivation import Derivation
+from normalizer.derivation import Derivation, as_html
 from normalizer.errors import LtlError
 from normalizer.formula import Formula
 from normalizer.limits import Limits
@@ -16,8 +16,6 @@ from normalizer.options import FORMS
 from normalizer.syntax.strict.parser import Parser
 from verify.checks import check_line
 from verify.result import Result
-
-_EXPLAINED_STEPS = 200
 
 
 class Task(NamedTuple):
@@ -58,7 +56,7 @@ def derive_checked(task: Task, seconds: float | None, explain: bool = False) -> 
         task.formula, task.text, task.form, task.strategy, task.limits, seconds, task.initial
     )
     rules = Counter(derivation.rules)
-    explanation = derivation.explain(140, _EXPLAINED_STEPS) if explain else ""
+    explanation = as_html(derivation) if explain else ""
     chain = expecting(
         check_derivation(derivation, task.limits), input=task.formula, form=task.form, initial=task.initial
     )

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from normalizer.formula import Formula
 from verify.kernel.form import Violation
@@ -14,6 +15,19 @@ if TYPE_CHECKING:
 Verdict = Literal["proved", "refuted", "error", "bounded", "unknown"]
 Values = Mapping[str, tuple["int | Fraction | str", ...]]
 """For each variable, its value at each position of a word."""
+
+
+FlawKind = Literal["unsatisfiable", "valid", "conflict", "redundant", "vacuous"]
+
+
+class Flaw(NamedTuple):
+    """What is wrong with a requirement."""
+
+    kind: FlawKind
+    because: tuple[int, ...] = ()
+    """The indices of a minimal set of requirements: the whole conflict, or the others that are the cause."""
+    subformula: Formula | None = None
+    """The trigger that never holds."""
 
 
 class EngineContradiction(RuntimeError):
@@ -67,6 +81,11 @@ class Result:
     """Facts of arithmetic and definitions of a model that the verdict takes as given."""
     contexts: Mapping[str, Formula] | None = None
     """What each context of a refuted rule stands for in its `instance`."""
+    findings: tuple[Flaw, ...] = ()
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
+
+    def _repr_html_(self) -> str:
+        # By name, because the reports are built on this module.
+        return str(import_module("verify.reports.html_page").result_html(self))

@@ -1,7 +1,8 @@
-"""`equivalent`, `implies`, `satisfiable` and `prove_rule`."""
+"""`equivalent`, `implies`, `satisfiable`, `check_requirements` and `prove_rule`."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from normalizer.errors import AtomWarning, LtlError
@@ -79,6 +80,31 @@ def satisfiable(
     return _warned(_certified(result, "satisfiable", question, deadline) if certificate else result)
 
 
+def check_requirements(
+    requirements: Formulas,
+    *,
+    assume: Formulas = (),
+    arithmetic: bool = False,
+    timeout: float | None = COMPARE_SECONDS,
+) -> list[Result]:
+    """One result for each requirement, which is `refuted` if it has `findings`. See also `equivalent`.
+
+    A finding's `kind` is "unsatisfiable", "valid", "conflict", "redundant" or "vacuous", and `because` has
+    the indices of the requirements that cause it. `timeout` is for each requirement and for each conflict.
+    """
+    from verify.decide import requirements as review
+
+    check_search(BOUND, timeout)
+    if not (properties := list(_properties(requirements))):
+        raise LtlError("there is no requirement, so nothing was checked")
+    question = _question(properties, assume, arithmetic)
+    results = review.check_requirements(question, timeout)
+    results[0] = replace(results[0], warnings=(*question.warnings, *results[0].warnings))
+    for result in results:
+        _warned(result)
+    return results
+
+
 def _related(
     sides: Sequence[FormulaLike],
     assume: Formulas,
@@ -134,16 +160,16 @@ def prove_rule(
 
     Give a line of a rule file (the name is optional), or the name of a built-in rule.
     """
+    from normalizer.readers.rules import read_user_rule
     from normalizer.rules.catalogue import group_of, rule_named
-    from normalizer.syntax.strict.rule import parse_rule
     from verify.decide.portfolio import Deadline
     from verify.decide.rules import prove
 
     check_search(bound, timeout)
     text = str(rule).strip()
-    if "==" not in text and ":" not in text and not group_of(text):
+    if not any(sign in text for sign in ("==", "≡", ":")) and not group_of(text):
         raise LtlError(f"{text[:60]!r} is neither a rule as in `lhs == rhs` nor the name of a built-in rule")
-    parsed = rule_named(text) if group_of(text) else parse_rule(text, "rule")
+    parsed = rule_named(text) if group_of(text) else read_user_rule(text, "rule")[0]
     portfolio, deadline, built_in = shared_portfolio(), Deadline(timeout), bool(group_of(text))
     result = prove(portfolio, parsed, bound, deadline, built_in=built_in)
     if not certificate:

@@ -58,6 +58,13 @@ def certificate_file(options: Namespace, inputs: Inputs) -> AbstractContextManag
     return nullcontext(sys.stdout)
 
 
+def checked_workers(options: Namespace, fork_first: bool = True) -> Workers:
+    check_search(getattr(options, "bound", BOUND), options.timeout)
+    if options.max_memory < LEAST_MEMORY_MIB:
+        raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or no solver can start")
+    return Workers(options.jobs, options.max_memory, fork_first=fork_first)
+
+
 class Session:
     """What a worker keeps from one item to the next. `deadline` is that of the present item."""
 
@@ -75,14 +82,11 @@ class Runner(Generic[S]):
     """Functions and their arguments must survive pickling. One item asks `engine_jobs` engines at a time."""
 
     def __init__(self, options: Namespace, session: type[S], engine_jobs: int = 1) -> None:
-        check_search(getattr(options, "bound", BOUND), options.timeout)
-        if options.max_memory < LEAST_MEMORY_MIB:
-            raise LtlError(f"--max-memory must be at least {LEAST_MEMORY_MIB}, or no solver can start")
+        self._workers = checked_workers(options)
         # Each call carries the options, so it should not carry all the inputs.
         sent = Namespace(**vars(options) | {"paths": [], "formulas": [], "jobs": engine_jobs})
         self._in_session: Callable[..., Any] = partial(_in_session, session, sent)
         self._seconds = options.timeout
-        self._workers = Workers(options.jobs, options.max_memory, fork_first=True)
 
     def call(self, function: Callable[..., R], *args: Any, seconds: float | None = None) -> R:
         """`function(session, *args)`, within `--timeout` or else `seconds`. Raises `WorkerFailure`."""

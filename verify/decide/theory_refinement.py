@@ -30,7 +30,7 @@ from verify.decide.portfolio import Deadline, Portfolio, gave_up
 from verify.engines import BOUNDED, TITLES
 from verify.engines.claim import Claim, always
 from verify.kernel.form import nnf
-from verify.lasso import Lasso, trimmed
+from verify.lasso import Lasso, shortened, trimmed
 from verify.result import EngineContradiction, Result, Values
 
 if TYPE_CHECKING:
@@ -110,6 +110,21 @@ class Question:
         """For each model with behaviour, that it is not used."""
         return tuple(model.note for model in (self._theory.models if self._theory else ()) if model.note)
 
+    def signals(self) -> dict[str, str]:
+        """For each atom, one name that it shares with just the atoms that their meanings tie it to."""
+        parents: dict[str, str] = {}
+
+        def root(name: str) -> str:
+            while (parent := parents.get(name, name)) != name:
+                parents[name] = name = parents.get(parent, parent)
+            return name
+
+        atoms = sorted(_atoms(*self.formulas, *self.assumptions))
+        for name in atoms:
+            for unknown in sorted(self._theory.unknowns(name)) if self._theory and self._interpreted else ():
+                parents[root(name)] = root(unknown)
+        return {name: root(name) for name in atoms}
+
     def claim(self, lhs: Formula, rhs: Formula = FALSE) -> Claim:
         return Claim(lhs, rhs, join(AND, self.assumptions))
 
@@ -120,9 +135,7 @@ class Question:
             word, failure, engine, _ = self.portfolio.settle(claim, deadline.left())
             if not word:
                 return Finding(failure=failure, proof="" if failure else f"by {TITLES[engine]}")
-            if word.positions**2 * (claim.lhs.size + claim.given.size) < _MOST_WORK_TO_TRIM:
-                word = trimmed(word, lambda shorter: claim.first_difference(shorter) is not None)
-            return Finding(word)
+            return Finding(tidied(word, claim))
 
         return self.find(claim, search, deadline)
 
@@ -215,6 +228,13 @@ class Question:
             for kind, clashes in (("", examined.impossible), ("integer ", examined.non_integral))
             if clashes and clashes[0]
         )
+
+
+def tidied(word: Lasso, claim: Claim) -> Lasso:
+    """A counterexample without the letters that it does not need, unless finding them takes long."""
+    if word.positions**2 * (claim.lhs.size + claim.given.size) >= _MOST_WORK_TO_TRIM:
+        return shortened(word)
+    return trimmed(word, lambda shorter: claim.first_difference(shorter) is not None)
 
 
 def _atoms(*formulas: Formula) -> list[str]:

@@ -29,6 +29,7 @@ class Row(NamedTuple):
     notes: list[str]
     """For standard error."""
     derivation: str = ""
+    """As HTML."""
     settled_rules: dict[tuple[str, str], str] | None = None
     """What this check has learned of the built-in rules, for the checks that follow."""
     certificate: str | None = None
@@ -47,7 +48,7 @@ def row_of(source: str, result: Result, headline: str, labels: tuple[str, str] =
     lines: list[Styled] = [
         [(f"{result.verdict:<8}", STYLES[result.verdict]), " ", (source, "dim"), "  ", headline]
     ]
-    lines += [[INDENT, *line] for line in _details(result, labels, headline)]
+    lines += [[INDENT, *line] for line in details(result, labels, headline)]
     return Row(record, lines, [], certificate=result.certificate)
 
 
@@ -55,7 +56,7 @@ def change(result: Result, arrow: str) -> str:
     return f"  {arrow}  ".join(abbreviate(side, 60) for side in (result.input, result.output) if side)
 
 
-def _details(result: Result, labels: tuple[str, str], headline: str) -> Iterator[Styled]:
+def details(result: Result, labels: tuple[str, str], headline: str) -> Iterator[Styled]:
     if result.message and result.message not in headline:
         yield [result.message]
     if subject := result.output or result.input:

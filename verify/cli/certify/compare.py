@@ -1,6 +1,7 @@
 """`ltl-certify pairs`, `equiv` and `implies`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 
@@ -94,6 +95,8 @@ def _check(
         from verify.derivations.verifier import with_form  # It loads the rewriter.
 
         result = with_form(result, normal_form)
+        if equivalent and not result:
+            result = replace(result, message=f"{result.message}, which is all that --form {_ANY_FORM} checks")
         if equivalent is None and result.verdict == "refuted" and questions.options.certificate is not None:
             from verify.proofs.verdicts import uncertified
 

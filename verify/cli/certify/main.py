@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from normalizer.shell import arguments
 from normalizer.version import __version__
-from verify.defaults import COMPARE_SECONDS
+from verify.defaults import COMPARE_SECONDS, REWRITER_SECONDS
 
 
 class _Command(NamedTuple):
@@ -39,6 +39,15 @@ _COMMANDS = {
     ),
     "sat": _Command(
         "sat:run", "decide whether formulas are satisfiable", "--together specs.ltl", COMPARE_SECONDS
+    ),
+    "requirements": _Command(
+        "requirements:run",
+        "find conflicting, redundant and vacuous requirements",
+        "specs.csv --report findings.html",
+        COMPARE_SECONDS,
+    ),
+    "rewriter": _Command(
+        "rewriter:run", "look for a bug in another rewriter", "--effort 2 -- ltlfilt -r", REWRITER_SECONDS
     ),
     "automaton": _Command(
         "automaton:run",

@@ -80,6 +80,14 @@ def all_rows(
         return [unfinished(whole, failure, start)]
 
 
+def locate_assumptions(options: Namespace) -> None:
+    """Turn each text into an entry, which may stand for a file."""
+    options.assume = [
+        arguments.formula_argument(options, number, text, _ASSUMPTION)
+        for number, text in enumerate(options.assume, 1)
+    ]
+
+
 def ask(
     options: Namespace,
     noun: str,
@@ -90,10 +98,7 @@ def ask(
     """`paths` are the inputs that are not among the options' formulas. No certificate overwrites either."""
     inputs = arguments.inputs_from(options, paths, [*getattr(options, "formulas", ()), *options.assume])
     tally = Tally(noun)
-    options.assume = [
-        arguments.formula_argument(options, number, text, _ASSUMPTION)
-        for number, text in enumerate(options.assume, 1)
-    ]
+    locate_assumptions(options)
     with Runner(options, Questions) as runner, certificate_file(options, inputs) as file:
         failures = options.assume and all_rows(runner, Entry(_ASSUMPTION, 0, ""), attrgetter("failures"))
         tally.print_all((row for row in failures) if failures else answers(runner), options.json, total, file)

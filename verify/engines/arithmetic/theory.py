@@ -120,6 +120,15 @@ class Theory:
         }
         return compared | {name: expr for name, expr in open_atoms.items() if expr in inside}
 
+    def unknowns(self, name: str) -> set[str]:
+        """The names of all that an atom's truth depends on. Atoms that share none are independent."""
+        leaves = subexpressions([self.meanings[name]] if name in self.meanings else [])
+        return {
+            leaf.value.name if leaf.op == VARIABLE else UNDEFINED
+            for leaf in leaves
+            if leaf.op in (VARIABLE, UNDEFINED)
+        }
+
     def definedness(self, name: str) -> tuple[Formula, str]:
         """Where an atom has a value that a word may rely on, and why that is not everywhere."""
         expressions = self._binder.universe.expressions

@@ -79,3 +79,14 @@ def _outcomes(
             yield runner.system, outcome
             unanswered.remove(runner.system)
             runners = [other for other in runners if other.system in unanswered]
+
+
+def has_no_model(formula: Formula, turns: int = 3000) -> bool:
+    """Whether the explicit search alone proves that, which for a tiny formula is several times faster."""
+    search = explicit_search.search(system := System(formula))
+    try:
+        for _ in range(turns):
+            next(search)
+    except StopIteration as end:
+        return isinstance(end.value, list) and not invariant_check.fault(system, end.value)
+    return False
