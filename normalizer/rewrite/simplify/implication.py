@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import repeat
 
-from normalizer.formula import AND, DUAL, FALSE, JUNCTIONS, NOT, OR, TRUE, Formula, join, subformulas
+from normalizer.formula import AND, FALSE, JUNCTIONS, NOT, OR, TRUE, Formula, join, subformulas
 from normalizer.rewrite.engine.rule_compiler import RuleIndex
 from normalizer.rewrite.engine.signatures import ALL, Signatures
 from normalizer.rewrite.engine.strong_weak import bind
@@ -25,9 +25,11 @@ _MOST_GOALS = 120
 _DEEPEST = 40
 _MOST_REMEMBERED = 40_000
 # The operators that always make a formula eventual, and those that do if all operands are.
-# For R, the right operand is enough. U and M are absent: with an eventual goal they simplify away.
-_EVENTUAL = [{"F", "GF", "FG"}, {"G", "W", "R", "X", *JUNCTIONS}, {"R"}]
-_OPERATORS = {"eventual": _EVENTUAL, "universal": [{DUAL[op] for op in ops} for ops in _EVENTUAL]}
+# For the last, the right operand is enough. Other cases are left to the search, or simplify away.
+_OPERATORS = {
+    "eventual": ({"F", "GF", "FG"}, {"G", "W", "R", "X", *JUNCTIONS}, "R"),
+    "universal": ({"G", "GF", "FG"}, {"F", "M", "U", "W", "X", *JUNCTIONS}, "W"),
+}
 
 
 class EventualUniversal(dict[Formula, Proof]):
@@ -45,7 +47,7 @@ class EventualUniversal(dict[Formula, Proof]):
 
     def __missing__(self, formula: Formula) -> Proof:
         for node in subformulas(formula, skip=self, enter=self._inherits):
-            deciding = node.args[1:] if node.op in self._by_right else node.args
+            deciding = node.args[1:] if node.op == self._by_right else node.args
             holds = node.op in self._always or (self._inherits(node) and all(map(self.get, deciding)))
             self[node] = [partial(self._proof, node)] if holds else []
         return self[formula]
@@ -61,7 +63,7 @@ class EventualUniversal(dict[Formula, Proof]):
         if op in JUNCTIONS:
             p, q = join(op, args[: len(args) // 2]), join(op, args[len(args) // 2 :])
             return [self[p], self[q], (f"{self._kind}-{'and' if op == AND else 'or'}", {"p": p, "q": q})]
-        if op in self._by_right and not self[args[0]]:
+        if op == self._by_right and (op == "W" or not self[args[0]]):
             return [self[args[1]], (f"{self._kind}-{op}-right", bind(node))]
         inherited = [] if op in self._always else [self[arg] for arg in args]
         return [*inherited, (f"{self._kind}-{op}", bind(node))]
