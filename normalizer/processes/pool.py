@@ -1,6 +1,6 @@
 """Worker processes that can be killed, and that never outlive their parent.
 
-They are plain subprocesses, but for a first one that may be a fork. Those of `multiprocessing`, and of the
+They are plain subprocesses, but the first few may be forks. Those of `multiprocessing`, and of the
 pools built on it, start with the current folder on their path, and so run a `signal.py` that lies there.
 """
 
@@ -27,6 +27,8 @@ _LONGEST_WAIT = 1e6
 _START_UP_SECONDS = 60
 _SHUT_DOWN_SECONDS = 5
 _LOWEST_PRIORITY = 19
+# Forks must be made before any thread starts, and so before we know that they are needed.
+_MOST_FORKS = 4
 _START = (
     "import os, sys; sys.path[:] = sys.argv[3:]; from normalizer.processes.worker_main import serve; "
     "serve(os.dup(0), os.dup(1), *map(int, sys.argv[1:3]))"
@@ -144,16 +146,18 @@ def _spawn(requests: int, replies: int, lifeline: int, memory_mib: int) -> "subp
 
 
 class _Worker:
-    def __init__(self, memory_mib: int, fork: bool = False) -> None:
+    def __init__(self, memory_mib: int, fork: bool = False, siblings: Iterable["_Worker"] = ()) -> None:
         self._cause: Cause | None = None
         self._ready = False
         # Nothing is ever written to the third pipe. The worker ends when our end closes.
         requests, replies, lifeline = _pipe(), _pipe(), _pipe()
         ours, theirs = (requests[1], replies[0], lifeline[1]), (requests[0], replies[1], lifeline[0])
         self._pipes = open(ours[0], "wb"), open(ours[1], "rb"), open(ours[2], "wb")  # noqa: SIM115
+        # A fork that kept a sibling's pipes open would keep that sibling alive.
+        held = [pipe.fileno() for worker in (self, *siblings) for pipe in worker._pipes]
         try:
             with _deaf_to_ctrl_c() if os.name == "posix" else nullcontext():
-                self._process = _Fork(ours, *theirs, memory_mib) if fork else _spawn(*theirs, memory_mib)
+                self._process = _Fork(held, *theirs, memory_mib) if fork else _spawn(*theirs, memory_mib)
         finally:
             for end in theirs:
                 os.close(end)
@@ -295,7 +299,7 @@ class Stop:
 class Workers:
     """Up to `jobs` calls at a time, in processes that are started when first needed.
 
-    `fork_first` saves the first one's start-up. It is for our own commands, whose state is safe to copy.
+    `fork_first` saves the first few their start-up. It is for our own commands, whose state is safe to copy.
     """
 
     def __init__(self, jobs: int, memory_mib: int | None = None, fork_first: bool = False) -> None:
@@ -310,7 +314,8 @@ class Workers:
         self._closed = False
         if fork_first and hasattr(os, "fork") and threading.active_count() == 1:
             with suppress(OSError):
-                self._idle.append(_Worker(self._memory, fork=True))
+                for _ in range(min(jobs, _MOST_FORKS)):
+                    self._idle.append(_Worker(self._memory, fork=True, siblings=self._idle))
 
     def call(
         self, function: Callable[..., R], *args: Any, seconds: float | None = None, stop: Stop | None = None

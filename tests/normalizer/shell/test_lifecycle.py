@@ -131,6 +131,36 @@ def test_a_worker_inside_a_long_native_call_ends_with_its_parent(platform, fork)
         ending(process)
 
 
+FORKED_WORKERS = """
+import sys
+from normalizer.processes.pool import Workers
+
+workers = Workers(3, fork_first=True)
+print(flush=True)
+sys.stdin.read()
+"""
+
+
+def test_a_forked_worker_holds_no_pipe_of_another():
+    def pipes(number):
+        ends = Path(f"/proc/{number}/fd").iterdir()
+        targets = {os.path.realpath(end).rpartition("/")[2] for end in ends if int(end.name) > 2}
+        return {target for target in targets if target.startswith("pipe:")}
+
+    with started(sys.executable, "-c", FORKED_WORKERS) as process:
+        assert process.stdout.readline() == "\n"
+        workers = members(process).keys() - {process.pid}
+        assert len(workers) == 3
+        # A fork closes what it inherited soon after it starts.
+        for _ in range(600):
+            if [len(pipes(worker)) for worker in workers] == [3, 3, 3]:
+                break
+            time.sleep(0.05)
+        assert sum(len(pipes(worker)) for worker in workers) == len(set().union(*map(pipes, workers))) == 9
+        process.kill()
+        ending(process)
+
+
 @pytest.mark.parametrize(
     "command",
     [
