@@ -81,6 +81,14 @@ class Screen:
     def out(self, *pieces: str | tuple[str, str]) -> None:
         self._line(sys.stdout, pieces)
 
+    def report(self, lines: Sequence[Styled]) -> None:
+        """Lines for a person to read. On a pipe they go in one write, since a timeline can have very many."""
+        if self._is_terminal[sys.stdout]:
+            for line in lines:
+                self.out(*line)
+        elif lines:
+            self.out(printable("\n".join(map(plain, lines))))
+
     def err(self, *pieces: str | tuple[str, str]) -> None:
         """Of each kind of warning, only the first is shown."""
         if pieces and isinstance(pieces[0], Warned):

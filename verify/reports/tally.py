@@ -1,6 +1,5 @@
 """Print rows as they come, count them, and end with a summary."""
 
-import json
 import sys
 from argparse import Namespace
 from collections import Counter, defaultdict
@@ -12,7 +11,7 @@ from typing import TextIO
 from normalizer.errors import LtlError
 from normalizer.processes.parallel_map import spread
 from normalizer.shell.inputs import Entry, Inputs
-from normalizer.shell.lifecycle import exit_status, printable, uninterrupted
+from normalizer.shell.lifecycle import exit_status, uninterrupted
 from normalizer.shell.screen import Screen, Styled
 from verify.engines import BOUNDED, TITLES
 from verify.reports.rows import STYLES, Row, failed_row
@@ -54,8 +53,8 @@ class Tally:
                         screen.err(note)
                     if certificates and row.certificate:
                         print(row.certificate, file=certificates, flush=True)
-                    for line in [] if silent else [[json.dumps(row.record)]] if as_json else row.lines:
-                        screen.out(*(printable(one) if isinstance(one, str) else one for one in line))
+                    if not silent:
+                        screen.report([[_json(row)]] if as_json else row.lines)
                     screen.advance()
         if not self.verdicts:
             raise LtlError(f"there is no {self.noun} in the input, so nothing was checked")
@@ -117,6 +116,12 @@ class Tally:
                 f"whole input against whole output, on sample words only: {sampled:,} without a difference"
             )
         return [first[:-1], *([line] for line in lines)]
+
+
+def _json(row: Row) -> str:
+    import json
+
+    return json.dumps(row.record)
 
 
 def counted(number: int, noun: str) -> str:
