@@ -60,7 +60,7 @@ class System:
         """The literal of each subformula."""
         self.origins: list[Formula] = []
         """The subformula for which each obligation was made. The last, which marks the start, has none."""
-        self._owed: dict[int, int] = {}
+        self._next_of: dict[int, int] = {}
         self._remembered: dict[tuple[int, bool], int] = {}
         self._below_past = False
         normal = nnf(formula)
@@ -84,13 +84,13 @@ class System:
             holds[node] = self._literal(node, [holds[arg] for arg in node.args])
             self.origins += [node] * (len(self.before) - len(self.origins))
         self.clauses += [[holds[part]] for part in always]
-        first = self._debt(initially=True)
+        first = self._new_obligation(initially=True)
         self.clauses += [[-self.before[first], holds[part]] for part in at_first]
         self.clauses.append([-self.after[first]])
         # X p and X !p: this contradiction is then seen a step earlier.
-        for literal, owed in self._owed.items():
-            if literal > 0 and -literal in self._owed:
-                self.clauses.append([-owed, -self._owed[-literal]])
+        for literal, next_literal in self._next_of.items():
+            if literal > 0 and -literal in self._next_of:
+                self.clauses.append([-next_literal, -self._next_of[-literal]])
 
     def _literal(self, node: Formula, args: list[int]) -> int:
         """A literal that implies that the formula holds now, and that can be true whenever it does."""
@@ -117,7 +117,7 @@ class System:
         outer, inner = (OR, AND) if op in "FUWOS" else (AND, OR)
         if abs(args[-1]) == _TRUE and (len(args) == 1 or (args[-1] == _TRUE) == (outer == OR)):
             return args[-1]
-        obligation = self._debt(initially=op in "OS")
+        obligation = self._new_obligation(initially=op in "OS")
         neighbour = -self.before[obligation] if op in PAST_OPS else self.after[obligation]
         now = self._gate(outer, [args[-1], self._gate(inner, [*args[:-1], neighbour])])
         if op in PAST_OPS:
@@ -127,21 +127,21 @@ class System:
             if op in STRONG_OPS:
                 self.eventualities |= 1 << obligation
             else:
-                self._owed.setdefault(now, neighbour)
+                self._next_of.setdefault(now, neighbour)
         return now
 
     def _next(self, literal: int) -> int:
         if abs(literal) == _TRUE:
             return literal
-        if literal not in self._owed:
-            obligation = self._debt()
+        if literal not in self._next_of:
+            obligation = self._new_obligation()
             self.clauses.append([-self.before[obligation], literal])
-            self._owed[literal] = self.after[obligation]
-        return self._owed[literal]
+            self._next_of[literal] = self.after[obligation]
+        return self._next_of[literal]
 
     def _previous(self, literal: int, at_start: bool) -> int:
         if (literal, at_start) not in self._remembered:
-            obligation = self._debt(initially=not at_start)
+            obligation = self._new_obligation(initially=not at_start)
             self._remember(obligation, literal)
             self._remembered[literal, at_start] = -self.before[obligation]
         return self._remembered[literal, at_start]
@@ -168,7 +168,7 @@ class System:
             self.clauses += [[gate, -literal] for literal in ordered]
         return gate
 
-    def _debt(self, initially: bool = False) -> int:
+    def _new_obligation(self, initially: bool = False) -> int:
         obligation = len(self.before)
         self.before.append(self._variable())
         self.after.append(self._variable())
