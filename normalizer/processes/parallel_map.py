@@ -11,9 +11,9 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _RESULTS_AHEAD = 256
-# Starting workers takes about this long, and handing one an entry about that long.
-_WORTH_STARTING = 0.2
-_WORTH_SENDING = 0.003
+# Workers pay off once the run has taken this long, and its entries that long on average.
+_WORTH_STARTING = 0.05
+_WORTH_SENDING = 0.001
 
 
 def spread(

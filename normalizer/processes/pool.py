@@ -200,6 +200,9 @@ class _Worker:
 
     @contextmanager
     def _within(self, seconds: float) -> Iterator[None]:
+        if seconds >= _LONGEST_WAIT:  # A thread for each call would cost more than a small job.
+            yield
+            return
         timer = threading.Timer(seconds, self.kill, [Cause.TIME])
         start_thread(timer)
         try:
