@@ -116,6 +116,8 @@ def maximal_probability(mdp, hoa):
 def by_spot(text):
     """A deterministic Rabin automaton, which gives the right probability."""
     parity = spot.translate(text, "parity min odd", "deterministic", "complete", "colored")
+    if not spot.is_colored(parity):  # As happens with Spot 2.16.
+        parity = spot.colorize_parity(parity, True)
     pairs = parity.num_sets() // 2 + 1
     for edge in parity.edges():
         (colour,) = edge.acc.sets()
