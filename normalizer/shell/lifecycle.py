@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Container
@@ -16,6 +17,7 @@ _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if h
 # Unicode's pictures of the control characters, such as ␛. Each is one column wide, so carets stay in place.
 _PICTURES = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
 _PICTURES |= dict.fromkeys(range(0x7F, 0xA0), 0xFFFD)
+_CONTROLS = re.compile(f"[{''.join(map(chr, _PICTURES))}]+")
 
 
 class _Interrupt(KeyboardInterrupt):
@@ -95,7 +97,7 @@ def run(program: str, module: str) -> int:
 
 def printable(text: str) -> str:
     """The name of a file or an atom may hold control characters, which a terminal would obey."""
-    return text.translate(_PICTURES)
+    return _CONTROLS.sub(lambda found: found[0].translate(_PICTURES), text)
 
 
 def complain(message: str) -> None:

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser
 from collections.abc import Generator
+from dataclasses import replace
 from functools import partial
 
 from normalizer.printers.spot import abbreviate
@@ -52,7 +53,9 @@ def _check(questions: Questions, entry: Entry, warnings: list[str]) -> Row:
     result = find_witness(question, question.formulas[0], deadline)
     result = questions.certified(result, "satisfiable", question)
     questions.reader.warn(entry, result.warnings, warnings)
-    return row_of(entry.source, result, change(result, "") + (f"  ({result.message})" if result else ""))
+    headline = change(result, "") + (f"  ({result.message})" if result else "")
+    # Only the JSON object has the whole text of the formula.
+    return row_of(entry.source, result if questions.options.json else replace(result, input=None), headline)
 
 
 def _together(inputs: Inputs, runner: Runner[Questions]) -> Generator[Row, None, None]:

@@ -46,7 +46,7 @@ class _Unrolling:
         self._at_loop = self._fresh(len(system.before))
         self._state: list[int] = []
         self._in_loop: list[int] = []
-        self._paid: dict[int, int] = {}
+        self._fulfilled: dict[int, int] = {}
 
     def _fresh(self, count: int) -> range:
         self._top += count
@@ -76,15 +76,15 @@ class _Unrolling:
         clauses += [[-earlier, in_loop] for earlier in self._in_loop[-1:]]
         self._in_loop.append(in_loop)
         for obligation in chosen(range(len(before)), system.eventualities):
-            [paid] = self._fresh(1)
-            earlier = [self._paid[obligation]] if obligation in self._paid else []
-            clauses += [[-paid, *earlier, in_loop], [-paid, *earlier, -self._state[obligation]]]
-            self._paid[obligation] = paid
+            [fulfilled] = self._fresh(1)
+            earlier = [self._fulfilled[obligation]] if obligation in self._fulfilled else []
+            clauses += [[-fulfilled, *earlier, in_loop], [-fulfilled, *earlier, -self._state[obligation]]]
+            self._fulfilled[obligation] = fulfilled
         return clauses
 
     def closing(self) -> tuple[int, list[list[int]]]:
         [closed] = self._fresh(1)
-        clauses = [[-closed, needed] for needed in (self._in_loop[-1], *self._paid.values())]
+        clauses = [[-closed, needed] for needed in (self._in_loop[-1], *self._fulfilled.values())]
         clauses += [
             [-closed, -here, obligation] for obligation, here in zip(self._at_loop, self._state, strict=True)
         ]
